@@ -1,0 +1,1 @@
+//! The `turncoat` command line.

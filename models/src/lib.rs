@@ -1,0 +1,1 @@
+//! Exhaustive search and proof for any [`turncoat::Protocol`].

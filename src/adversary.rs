@@ -1,0 +1,173 @@
+//! The choices over which an exhaustive search branches.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::Protocol;
+
+/// All that the traitors know when they send: they collude, and they move last.
+#[non_exhaustive]
+pub struct View<'a, P: Protocol> {
+    /// The protocol under attack.
+    pub protocol: &'a P,
+    /// The current step.
+    pub step: usize,
+    /// The number of traitors.
+    pub faulty: usize,
+    /// The inputs of the correct processes.
+    pub inputs: &'a [P::Input],
+    /// Their states at the start of this step.
+    pub states: &'a [&'a P::State],
+    /// What they broadcast in this step.
+    pub sent: &'a [Option<P::Message>],
+}
+
+/// What an exhaustive search asks of [`Protocol::adversaries`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Request {
+    /// The number of traitors.
+    pub faulty: usize,
+    /// The values given to [`Catalog::options`](crate::Catalog::options), by name.
+    pub options: Vec<(String, String)>,
+    /// The reductions that are switched off.
+    pub without: Vec<String>,
+}
+
+impl Request {
+    /// The value of an option, if the user gave one.
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.options.iter().rfind(|(given, _)| given == name).map(|(_, value)| value.as_str())
+    }
+
+    /// Whether this reduction is on.
+    pub fn uses(&self, reduction: &str) -> bool {
+        !self.without.iter().any(|name| name == reduction)
+    }
+}
+
+/// What one receiver gets from the traitors in one step: a message or silence from each.
+pub type Move<M> = Vec<Option<M>>;
+
+type Moves<P> = dyn Fn(&View<'_, P>, usize) -> Box<dyn Iterator<Item = Move<<P as Protocol>::Message>>>
+    + Send
+    + Sync;
+type Alphabet<P> = dyn Fn(&View<'_, P>, usize) -> Vec<<P as Protocol>::Message> + Send + Sync;
+
+/// The traitors' choices in each step of a run, for each receiver on its own.
+///
+/// The closures get a position in [`View::states`]. With
+/// [`Links::Interchangeable`](crate::Links::Interchangeable), after step 1 their answer must depend
+/// on the state at that position, and not on the position itself.
+pub struct Plan<P: Protocol>(Choices<P>);
+
+enum Choices<P: Protocol> {
+    Each(Arc<Alphabet<P>>),
+    Joint(Arc<Moves<P>>),
+}
+
+impl<P: Protocol> Plan<P> {
+    /// Each traitor sends the receiver any one of `messages`, or nothing.
+    pub fn each(
+        messages: impl Fn(&View<'_, P>, usize) -> Vec<P::Message> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Choices::Each(Arc::new(messages)))
+    }
+
+    /// The traitors together make any one of `moves`, of which there must be at least one.
+    /// Silence is a choice only if it is listed. Traitors past the end of a move are silent.
+    pub fn joint<I: Iterator<Item = Move<P::Message>> + 'static>(
+        moves: impl Fn(&View<'_, P>, usize) -> I + Send + Sync + 'static,
+    ) -> Self {
+        Self(Choices::Joint(Arc::new(move |view, receiver| Box::new(moves(view, receiver)))))
+    }
+
+    /// Every move that the traitors can make toward one receiver.
+    pub fn moves(
+        &self,
+        view: &View<'_, P>,
+        receiver: usize,
+    ) -> Box<dyn Iterator<Item = Move<P::Message>>> {
+        match &self.0 {
+            _ if view.faulty == 0 => Box::new(std::iter::once(Vec::new())),
+            Choices::Joint(moves) => moves(view, receiver),
+            Choices::Each(messages) => {
+                let messages = messages(view, receiver).into_iter().map(Some);
+                let choices: Vec<_> = std::iter::once(None).chain(messages).collect();
+                Box::new(std::iter::repeat_n(choices, view.faulty).multi_cartesian_product())
+            }
+        }
+    }
+
+    /// The messages that one traitor may send, where traitors choose independently.
+    pub(crate) fn alphabet(&self, view: &View<'_, P>, receiver: usize) -> Option<Vec<P::Message>> {
+        match &self.0 {
+            Choices::Each(messages) => Some(messages(view, receiver)),
+            Choices::Joint(_) => None,
+        }
+    }
+}
+
+/// A finite set of Byzantine behaviours, and what a search over it is worth.
+pub struct Adversary<P: Protocol> {
+    pub(crate) description: String,
+    pub(crate) is_complete: bool,
+    pub(crate) claims: Option<Vec<&'static str>>,
+    pub(crate) last_step: usize,
+    pub(crate) plans: Box<dyn Iterator<Item = Plan<P>>>,
+}
+
+impl<P: Protocol> Adversary<P> {
+    /// Each traitor sends each receiver any of `messages`, or nothing, and you vouch that any other
+    /// message has the effect of one of those. A finished search earns `holds`.
+    pub fn complete(
+        messages: impl Fn(&View<'_, P>) -> Vec<P::Message> + Send + Sync + 'static,
+    ) -> Self {
+        Self::bounded("every message, or silence, from each traitor to each process", messages)
+            .covers_every_behaviour(true)
+    }
+
+    /// Each traitor sends each receiver any of `messages`, or nothing. That leaves out behaviours,
+    /// as `description` tells the user, so a finished search earns `holds-bounded`.
+    pub fn bounded(
+        description: impl Into<String>,
+        messages: impl Fn(&View<'_, P>) -> Vec<P::Message> + Send + Sync + 'static,
+    ) -> Self {
+        Self::planned(description, [Plan::each(move |view, _| messages(view))])
+    }
+
+    /// A bounded adversary that picks any one of `plans` before the run.
+    pub fn planned(
+        description: impl Into<String>,
+        plans: impl IntoIterator<Item = Plan<P>, IntoIter: 'static>,
+    ) -> Self {
+        Self {
+            description: description.into(),
+            is_complete: false,
+            claims: None,
+            last_step: usize::MAX,
+            plans: Box::new(plans.into_iter()),
+        }
+    }
+
+    /// Vouches, or not, that if any behaviour breaks one of this adversary's claims, one of its
+    /// own does.
+    #[must_use]
+    pub fn covers_every_behaviour(self, is_complete: bool) -> Self {
+        Self { is_complete, ..self }
+    }
+
+    /// Uses this adversary for these claims only.
+    #[must_use]
+    pub fn against(self, claims: impl IntoIterator<Item = &'static str>) -> Self {
+        Self { claims: Some(claims.into_iter().collect()), ..self }
+    }
+
+    /// Ends the search after this step. It can then refute a claim that has a later rule, but
+    /// cannot establish it.
+    #[must_use]
+    pub fn until(self, last_step: usize) -> Self {
+        Self { last_step, ..self }
+    }
+}

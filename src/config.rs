@@ -1,0 +1,151 @@
+use std::fmt;
+
+use crate::error::resolve;
+use crate::{Error, Protocol, limits};
+
+/// What every process knows before a run: which protocol it runs, and at what size.
+///
+/// The number of processes that really are faulty is not here, because no process knows it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Config {
+    /// One of [`Catalog::protocols`].
+    pub protocol: String,
+    /// One of [`Catalog::editions`]. Empty means the first of them.
+    pub edition: String,
+    /// The number of processes.
+    pub n: usize,
+    /// The number of faults that the protocol is set to tolerate.
+    pub t: usize,
+    /// A number of rounds to use in place of the protocol's own.
+    pub rounds: Option<usize>,
+    /// Rules to alter, from [`Catalog::tweaks`].
+    pub tweaks: Vec<String>,
+}
+
+impl Config {
+    /// The default edition of `protocol`, with no tweaks.
+    pub fn new(protocol: &str, n: usize, t: usize) -> Self {
+        let (edition, tweaks) = Default::default();
+        Self { protocol: protocol.to_owned(), edition, n, t, rounds: None, tweaks }
+    }
+
+    /// Chooses an edition.
+    #[must_use]
+    pub fn edition(self, edition: &str) -> Self {
+        Self { edition: edition.to_owned(), ..self }
+    }
+
+    /// Overrides the number of rounds.
+    #[must_use]
+    pub fn rounds(self, rounds: usize) -> Self {
+        Self { rounds: Some(rounds), ..self }
+    }
+
+    /// Adds a tweak.
+    #[must_use]
+    pub fn tweak(mut self, tweak: &str) -> Self {
+        self.tweaks.push(tweak.to_owned());
+        self
+    }
+
+    /// Whether this tweak is on.
+    pub fn has_tweak(&self, tweak: &str) -> bool {
+        self.tweaks.iter().any(|name| name == tweak)
+    }
+
+    /// This configuration with each name spelt as in `P`'s catalog, and the tweaks sorted.
+    ///
+    /// # Errors
+    /// If a name is not in the catalog, or a number is outside the [`limits`].
+    pub fn resolve<P: Protocol>(&self) -> Result<Self, Error> {
+        let catalog = P::catalog();
+        let Self { n, t, rounds, .. } = *self;
+        let protocol = resolve("protocol", &self.protocol, catalog.protocols.iter().copied())?;
+        let edition = match catalog.editions.first() {
+            Some(default) if self.edition.is_empty() => default,
+            _ => resolve("edition", &self.edition, catalog.editions.iter().copied())?,
+        };
+        if !(1..=limits::PROCESSES).contains(&n) {
+            let limit = limits::PROCESSES;
+            return Err(Error::new(format!(
+                "n is {n}, but must be from 1 to the limit of {limit}"
+            )));
+        }
+        if t >= n {
+            return Err(Error::new(format!("t is {t}, but must be less than n, which is {n}")));
+        }
+        if rounds.is_some() && !catalog.has_rounds {
+            return Err(Error::new(format!("{protocol} has no rounds to set")));
+        }
+        if let Some(rounds) = rounds.filter(|&rounds| rounds > limits::ROUNDS) {
+            let limit = limits::ROUNDS;
+            return Err(Error::new(format!("rounds is {rounds}, past the limit of {limit}")));
+        }
+        let known = catalog.tweaks.iter().map(|&(name, _)| name);
+        let tweaks = self.tweaks.iter().map(|name| resolve("tweak", name, known.clone()));
+        let mut tweaks =
+            tweaks.map(|name| name.map(str::to_owned)).collect::<Result<Vec<_>, _>>()?;
+        tweaks.sort();
+        tweaks.dedup();
+        Ok(Self { protocol: protocol.into(), edition: edition.into(), n, t, rounds, tweaks })
+    }
+}
+
+impl fmt::Display for Config {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({}), N = {}, t = {}", self.protocol, self.edition, self.n, self.t)?;
+        if let Some(rounds) = self.rounds {
+            write!(f, ", rounds = {rounds}")?;
+        }
+        self.tweaks.iter().try_for_each(|tweak| write!(f, ", {tweak}"))
+    }
+}
+
+/// The names that a [`Protocol`] answers to. The command line and the file reader accept no others.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Catalog {
+    /// The protocols that the type implements. Most types implement one.
+    pub protocols: Vec<&'static str>,
+    /// Their editions, the default first.
+    pub editions: Vec<&'static str>,
+    /// Each tweak's name, and what it alters.
+    pub tweaks: Vec<(&'static str, &'static str)>,
+    /// Whether [`Config::rounds`] may be set.
+    pub has_rounds: bool,
+    /// The name and help of each flag of `check` that shapes the [`Protocol::adversaries`].
+    pub options: Vec<(&'static str, &'static str)>,
+    /// The name and help of each reduction that those adversaries apply.
+    pub reductions: Vec<(&'static str, &'static str)>,
+    /// The keys under which a scenario file holds a message.
+    pub payloads: Vec<&'static str>,
+}
+
+impl Catalog {
+    /// One protocol, in the one edition `paper`, with nothing to vary.
+    pub fn new(protocol: &'static str) -> Self {
+        Self {
+            protocols: vec![protocol],
+            editions: vec!["paper"],
+            tweaks: Vec::new(),
+            has_rounds: false,
+            options: Vec::new(),
+            reductions: Vec::new(),
+            payloads: vec!["message"],
+        }
+    }
+
+    /// Adds a tweak.
+    #[must_use]
+    pub fn tweak(mut self, name: &'static str, effect: &'static str) -> Self {
+        self.tweaks.push((name, effect));
+        self
+    }
+
+    /// Lets users set [`Config::rounds`].
+    #[must_use]
+    pub fn with_rounds(self) -> Self {
+        Self { has_rounds: true, ..self }
+    }
+}

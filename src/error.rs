@@ -1,0 +1,42 @@
+/// A caller's mistake: a bad size, an unknown name, a malformed file.
+///
+/// What a Byzantine peer sends is never an error. It is data.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    /// An error whose message names its cause.
+    pub fn new(cause: impl Into<String>) -> Self {
+        Self(cause.into())
+    }
+
+    /// The error for a `given` name that is none of the `known` ones.
+    pub fn unknown<'a>(what: &str, given: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        let known: Vec<_> = known.into_iter().collect();
+        let expected = if known.is_empty() {
+            "there are none".to_owned()
+        } else {
+            format!("expected one of: {}", known.join(", "))
+        };
+        Self(format!("unknown {what} {}; {expected}", quoted(given)))
+    }
+}
+
+/// Untrusted text, cut short and with control characters escaped, so that it is safe to print.
+pub(crate) fn quoted(text: &str) -> String {
+    const SHOWN_CHARS: usize = 40;
+    let shown: String = text.chars().take(SHOWN_CHARS).collect();
+    let ellipsis = if shown.len() < text.len() { "..." } else { "" };
+    format!("{shown:?}{ellipsis}")
+}
+
+/// The known spelling of a name that may differ from it in letter case or surrounding spaces.
+pub(crate) fn resolve<'a>(
+    what: &str,
+    given: &str,
+    known: impl IntoIterator<Item = &'a str> + Clone,
+) -> Result<&'a str, Error> {
+    let found = known.clone().into_iter().find(|name| name.eq_ignore_ascii_case(given.trim()));
+    found.ok_or_else(|| Error::unknown(what, given, known))
+}

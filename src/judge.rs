@@ -1,0 +1,128 @@
+use std::fmt;
+
+use crate::{Bound, Rational};
+
+/// A claim broken in one run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The claim's id.
+    pub claim: &'static str,
+    /// The step at whose end it broke.
+    pub step: usize,
+    /// The processes that break it, by id or index.
+    pub processes: Vec<u64>,
+    /// The values that break it, in words.
+    pub detail: String,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} fails at step {}: {}", self.claim, self.step, self.detail)
+    }
+}
+
+/// What is known of one claim so far.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// Whether a rule has had anything to test.
+    pub reached: bool,
+    /// Whether a rule has failed.
+    pub broken: bool,
+    /// The worst value measured.
+    pub worst: Option<Rational>,
+    /// The first failure, if the processes' labels were at hand to describe it.
+    pub violation: Option<Violation>,
+}
+
+impl Record {
+    /// Takes in what another run, or another part of a search, has seen.
+    pub fn absorb(&mut self, other: &Self, bound: Option<&Bound>) {
+        self.reached |= other.reached;
+        self.broken |= other.broken;
+        if let (Some(value), Some(bound)) = (&other.worst, bound) {
+            self.note(value, bound);
+        }
+    }
+
+    fn note(&mut self, value: &Rational, bound: &Bound) {
+        if self.worst.as_ref().is_none_or(|worst| value.cmp(worst) == bound.worse()) {
+            self.worst = Some(value.clone());
+        }
+    }
+}
+
+/// Takes a rule's findings.
+///
+/// A rule calls the judge only where the claim's premise holds; that is how searches count how
+/// often it was reached. `who` lists positions among the states or outcomes that the rule was
+/// given. `explain` gets those processes' ids or indices, and runs only for a reported failure.
+pub struct Judge<'a> {
+    pub(crate) claim: &'static str,
+    pub(crate) bound: Option<&'a Bound>,
+    pub(crate) step: usize,
+    pub(crate) labels: Option<&'a [u64]>,
+    pub(crate) record: &'a mut Record,
+}
+
+impl Judge<'_> {
+    /// The claim fails unless `holds`.
+    #[inline]
+    pub fn require<const K: usize>(
+        &mut self,
+        holds: bool,
+        who: [usize; K],
+        explain: impl FnOnce([u64; K]) -> String,
+    ) {
+        self.record.reached = true;
+        if holds || std::mem::replace(&mut self.record.broken, true) {
+            return;
+        }
+        if let Some(labels) = self.labels {
+            let who = who.map(|position| labels[position]);
+            let mut processes = who.to_vec();
+            processes.sort_unstable();
+            processes.dedup();
+            let (claim, step) = (self.claim, self.step);
+            self.record.violation =
+                Some(Violation { claim, step, processes, detail: explain(who) });
+        }
+    }
+
+    /// The claim fails unless `value` is within its bound.
+    ///
+    /// # Panics
+    /// If the claim is not [bounded](crate::Claim::bounded).
+    pub fn measure<const K: usize>(
+        &mut self,
+        value: &Rational,
+        who: [usize; K],
+        explain: impl FnOnce([u64; K]) -> String,
+    ) {
+        let bound = self.bound.expect("only a bounded claim can measure");
+        self.record.note(value, bound);
+        self.require(bound.allows(value), who, |who| {
+            format!("{}; {value} should be {bound}", explain(who))
+        });
+    }
+
+    /// [Measures](Self::measure) `high - low`, and skips the subtraction unless it is a new worst.
+    #[inline]
+    pub fn measure_difference<const K: usize>(
+        &mut self,
+        high: &Rational,
+        low: &Rational,
+        who: [usize; K],
+        explain: impl FnOnce([u64; K]) -> String,
+    ) {
+        let known = self.record.worst.as_ref().zip(self.bound);
+        if known.is_none_or(|(worst, bound)| high.cmp_difference(low, worst) == bound.worse()) {
+            self.measure(&(high - low), who, explain);
+        }
+    }
+
+    /// Records whether what a [`sometimes`](crate::Claim::sometimes) claim looks for has happened.
+    pub fn witness(&mut self, seen: bool) {
+        self.record.reached |= seen;
+    }
+}

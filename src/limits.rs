@@ -1,0 +1,18 @@
+//! The largest inputs that Turncoat accepts, from a file or from a flag.
+//!
+//! A later release may raise a limit, but never lowers one.
+
+/// The most processes, N. The fault bound t is below N.
+pub const PROCESSES: usize = 256;
+
+/// The most rounds.
+pub const ROUNDS: usize = 128;
+
+/// The largest scenario file, in bytes.
+pub const FILE_BYTES: usize = 32 << 20;
+
+/// The deepest nesting of arrays and objects in a scenario file.
+pub const NESTING: usize = 32;
+
+/// The most digits in a numerator or denominator, and the largest decimal exponent.
+pub const DIGITS: usize = 2000;

@@ -1,0 +1,194 @@
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Adversary, Catalog, Claim, Config, Error, Field, Request, Scenario, Tactics};
+
+/// Plain data: what the engines can copy, compare, share between threads and write out.
+///
+/// Derive `Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize` to get it.
+pub trait Data: Clone + Debug + Ord + Hash + Serialize + Send + Sync + 'static {}
+
+impl<T: Clone + Debug + Ord + Hash + Serialize + Send + Sync + 'static> Data for T {}
+
+/// A synchronous protocol, as a pure state machine for one process.
+///
+/// In each step, from 1 to [`steps`](Self::steps), every correct process broadcasts at most one
+/// message, to itself too, and then receives at most one on each of its N links. A traitor sees
+/// every state and every broadcast before it sends, and may tell each process something else.
+///
+/// To send each peer its own message, broadcast them all in a list. Traitors see everything
+/// anyway, so that loses nothing.
+///
+/// The methods without a body are all that the engines need. The others let a protocol be
+/// searched faster, shrunk further or written more readably.
+pub trait Protocol: Sized + Send + Sync + 'static {
+    /// What a process starts with.
+    type Input: Data + DeserializeOwned;
+    /// All that a process remembers. The less it holds, the larger the N that can be checked.
+    type State: Data;
+    /// What a process sends on one link in one step.
+    type Message: Data + DeserializeOwned;
+    /// What a process decides.
+    type Output: Data;
+
+    /// The protocol's name, and the ways in which users may vary it.
+    fn catalog() -> Catalog;
+
+    /// The protocol at one size.
+    ///
+    /// # Errors
+    /// If the protocol is undefined there. A size at which it is merely wrong is no error.
+    fn new(config: &Config) -> Result<Self, Error>;
+
+    /// The number of steps in a run.
+    fn steps(&self) -> usize;
+
+    /// The inputs that the engines try.
+    fn inputs(&self) -> Inputs<Self::Input>;
+
+    /// A process's first state. It hears itself on link `me`, which with [`Links::Indexed`] is
+    /// its index.
+    fn start(&self, me: usize, input: &Self::Input) -> Self::State;
+
+    /// What a process broadcasts in this step.
+    fn send(&self, step: usize, state: &Self::State) -> Option<Self::Message>;
+
+    /// Ends the step at one process. `inbox` holds what came on each of the N links.
+    fn receive(&self, step: usize, state: &mut Self::State, inbox: &[Option<&Self::Message>]);
+
+    /// What a process has decided after the last step, if anything.
+    fn output(&self, input: &Self::Input, state: &Self::State) -> Option<Self::Output>;
+
+    /// The messages that traitors may send in an exhaustive search. Most protocols have one
+    /// adversary; see [`Adversary::complete`].
+    ///
+    /// # Errors
+    /// If one of the request's options has a bad value.
+    fn adversaries(&self, request: &Request) -> Result<Vec<Adversary<Self>>, Error>;
+
+    /// What should be true of every run. There may be up to 64 claims.
+    fn claims(&self) -> Vec<Claim<Self>>;
+
+    /// Whether N and t meet the protocol's condition. Other sizes run with a notice.
+    fn within_bound(&self) -> bool {
+        true
+    }
+
+    /// What a process can tell from a link's label.
+    fn links(&self) -> Links {
+        Links::Indexed
+    }
+
+    /// Renames each link `old` that `state` remembers to `new_label[old]`. Only a protocol with
+    /// anonymous links whose state holds link labels needs this.
+    fn relabel(&self, state: &mut Self::State, new_label: &[usize]) {
+        let _ = (state, new_label);
+    }
+
+    /// Clears the parts of `state` that neither a step after `step` nor one of `claims` reads, so
+    /// that an exhaustive search merges more states. `before` holds the state of every correct
+    /// process at the start of `step`. Clearing too much makes verdicts wrong: compare with a
+    /// search that has the `forget` reduction off.
+    fn forget(
+        &self,
+        step: usize,
+        state: &mut Self::State,
+        before: &[&Self::State],
+        inputs: &[Self::Input],
+        claims: &[&str],
+    ) {
+        let _ = (step, state, before, inputs, claims);
+    }
+
+    /// A fresh adversary for one sampled run. Without one, sampling draws its messages from
+    /// [`adversaries`](Self::adversaries).
+    fn tactics(&self) -> Option<Box<dyn Tactics<Self> + '_>> {
+        None
+    }
+
+    /// Messages to try in place of `message` when shrinking. Each must be strictly simpler.
+    fn simpler_messages<'a>(
+        &'a self,
+        message: &'a Self::Message,
+    ) -> Box<dyn Iterator<Item = Self::Message> + 'a> {
+        let _ = message;
+        Box::new(std::iter::empty())
+    }
+
+    /// Scenarios to try in place of `scenario` when shrinking. Each must be strictly simpler.
+    fn simpler_scenarios<'a>(
+        &'a self,
+        scenario: &'a Scenario<Self>,
+    ) -> Box<dyn Iterator<Item = Scenario<Self>> + 'a> {
+        let _ = scenario;
+        Box::new(std::iter::empty())
+    }
+
+    /// One message that says what both of these say. The shrinker uses it to save deliveries.
+    fn merge(&self, first: &Self::Message, second: &Self::Message) -> Option<Self::Message> {
+        let _ = (first, second);
+        None
+    }
+
+    /// The number by which files and reports know the process with this input, if inputs are
+    /// distinct ids. Otherwise a process is known by its index.
+    fn id(input: &Self::Input) -> Option<u64> {
+        let _ = input;
+        None
+    }
+
+    /// Reads an input from a scenario file.
+    ///
+    /// # Errors
+    /// If the value is not an input.
+    fn read_input(value: &Field<'_>) -> Result<Self::Input, Error> {
+        value.deserialize()
+    }
+
+    /// A message's key, from [`Catalog::payloads`], and its value in a scenario file.
+    ///
+    /// # Errors
+    /// If the message has no JSON form.
+    fn write_payload(message: &Self::Message) -> Result<(&'static str, serde_json::Value), Error> {
+        let value = serde_json::to_value(message).map_err(|error| Error::new(error.to_string()))?;
+        Ok(("message", value))
+    }
+
+    /// The inverse of [`write_payload`](Self::write_payload).
+    ///
+    /// # Errors
+    /// If the value is not a message.
+    fn read_payload(key: &str, value: &Field<'_>) -> Result<Self::Message, Error> {
+        let _ = key;
+        value.deserialize()
+    }
+}
+
+/// The inputs of the correct processes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Inputs<I> {
+    /// Each process may have any of these, whatever the others have.
+    AnyOf(Vec<I>),
+    /// The k-th correct process has the k-th of these N.
+    Fixed(Vec<I>),
+}
+
+/// What a process can tell from the label of a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Links {
+    /// Link k comes from process k. Which processes are faulty is part of the search.
+    Indexed,
+    /// Labels are local and mean nothing: relabelling a process's links does not change what it
+    /// does, and no claim tells processes apart by their position. The engines rely on that, and
+    /// test it by repeating steps under another labelling.
+    Anonymous,
+    /// As `Anonymous`, and correct processes can also trade places after step 1: that step leaves
+    /// no trace of a process's own input in its state, and only rules on outputs pair a process
+    /// with its input.
+    Interchangeable,
+}

@@ -1,0 +1,90 @@
+//! The lemmas about id selection. They are tested at its end.
+
+use std::ops::RangeInclusive;
+
+use super::super::{IdSet, Renaming, Size, VotingRules};
+use super::Claim;
+use crate::{Bound, Judge, Moment};
+
+fn end(rules: &VotingRules) -> RangeInclusive<usize> {
+    rules.selection_steps..=rules.selection_steps
+}
+
+/// Lemma IV.1.
+pub(super) fn timely_is_accepted(rules: &VotingRules) -> Claim {
+    let claim = Claim::new("IV.1", "an id timely anywhere is accepted everywhere").pairwise();
+    claim.after(end(rules), |moment, judge| {
+        for &id in super::timely_anywhere(moment.states).iter() {
+            let p = moment.states.iter().position(|state| state.timely().contains(id)).unwrap_or(0);
+            for (q, state) in moment.states.iter().enumerate() {
+                judge.require(state.ranks().get(id).is_some(), [p, q], |[p, q]| {
+                    format!("id {id} is timely at process {p} but not accepted at process {q}")
+                });
+            }
+        }
+    })
+}
+
+/// Lemma IV.2.
+pub(super) fn correct_is_timely(rules: &VotingRules) -> Claim {
+    let claim = Claim::new("IV.2", "correct ids are timely everywhere").pairwise();
+    claim.after(end(rules), |moment, judge| {
+        for (p, timely) in moment.states.iter().map(|state| state.timely()).enumerate() {
+            for &id in moment.inputs {
+                judge.require(timely.contains(id), [p], |[p]| {
+                    format!("the correct id {id} is not timely at process {p}")
+                });
+            }
+        }
+    })
+}
+
+/// Lemma IV.3.
+pub(super) fn few_are_accepted(rules: &VotingRules) -> Claim {
+    let Size { n, t } = rules.size;
+    Claim::new("IV.3", "at most N + floor(t^2/(N-2t)) ids are accepted")
+        .pairwise()
+        .bounded(Bound::AtMost((n - t + rules.size.most_forged()).into()))
+        .after(end(rules), measure_accepted)
+}
+
+/// Lemma V.1.
+pub(super) fn names_are_tight(rules: &VotingRules) -> Claim {
+    Claim::new("V.1", "at most N ids are accepted, and no name exceeds N")
+        .pairwise()
+        .bounded(Bound::AtMost(rules.size.n.into()))
+        .after(end(rules), measure_accepted)
+        .on_outputs(|outcomes, judge| {
+            for (p, name) in outcomes.iter().enumerate().filter_map(|(p, it)| Some((p, it.output?)))
+            {
+                judge.measure(name, [p], |[p]| format!("process {p} has the name {name}"));
+            }
+        })
+}
+
+fn measure_accepted(moment: &Moment<'_, Renaming>, judge: &mut Judge<'_>) {
+    for (p, state) in moment.states.iter().enumerate() {
+        let count = state.ranks().len();
+        judge.measure(&count.into(), [p], |[p]| format!("process {p} accepts {count} ids"));
+    }
+}
+
+/// Lemma A.1.
+pub(super) fn accepted_was_heard(rules: &VotingRules) -> Claim {
+    let Size { n, t } = rules.size;
+    Claim::new("A.1", "an accepted id reached N-2t correct processes in step 1")
+        .bounded(Bound::AtLeast((n - 2 * t).into()))
+        .after(end(rules), |moment, judge| {
+            let accepted: IdSet =
+                moment.states.iter().flat_map(|state| state.ranks().ids()).collect();
+            for &id in accepted.iter() {
+                let voters = moment.states.iter().filter_map(|state| state.voter());
+                let reach = voters.filter(|voter| voter.heard.contains(id)).count();
+                let p =
+                    moment.states.iter().position(|it| it.ranks().get(id).is_some()).unwrap_or(0);
+                judge.measure(&reach.into(), [p], |[p]| {
+                    format!("process {p} accepts id {id}, which {reach} correct processes heard")
+                });
+            }
+        })
+}

@@ -1,0 +1,30 @@
+//! The lemmas of section VI.
+
+use super::super::{Size, TwoStepRules};
+use super::{Claim, extremes};
+use crate::Bound;
+
+/// Lemma VI.1.
+pub(super) fn estimates_agree(rules: &TwoStepRules) -> Claim {
+    Claim::new("VI.1", "estimates of a correct id's name differ by at most 2t^2")
+        .pairwise()
+        .bounded(Bound::AtMost((2 * rules.size.t.pow(2)).into()))
+        .after(2..=2, |moment, judge| {
+            for &id in moment.inputs {
+                if let Some(((low, p), (high, q))) = extremes(moment.states, id) {
+                    judge.measure_difference(high, low, [p, q], |[p, q]| {
+                        format!("id {id} is named {low} by process {p} and {high} by process {q}")
+                    });
+                }
+            }
+        })
+}
+
+/// Lemma VI.2.
+pub(super) fn estimates_are_apart(rules: &TwoStepRules) -> Claim {
+    let Size { n, t } = rules.size;
+    Claim::new("VI.2", "correct ids are N-t apart at each process")
+        .pairwise()
+        .bounded(Bound::AtLeast((n - t).into()))
+        .after(2..=2, super::measure_correct_gaps)
+}

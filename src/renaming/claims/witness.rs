@@ -1,0 +1,53 @@
+//! Things that happen only if the adversary really bites.
+
+use super::super::{IdSet, Renaming, Rules, State};
+use super::{Claim, extremes};
+use crate::Moment;
+
+pub(super) fn all(rules: &Rules) -> Vec<Claim> {
+    let accepted = |state: &State| state.ranks().ids().collect();
+    let witness = |id, statement, step: usize, is_seen: fn(&Moment<'_, Renaming>) -> bool| {
+        let claim = Claim::sometimes(id, statement).pairwise();
+        claim.after(step..=step, move |moment, judge| judge.witness(is_seen(moment)))
+    };
+    let held_by_some = |id, statement, step: usize, set: fn(&State) -> IdSet| {
+        Claim::sometimes(id, statement).pairwise().after(step..=step, move |moment, judge| {
+            let forged = |state| {
+                set(state).iter().filter(|id| !moment.inputs.contains(id)).copied().collect()
+            };
+            let first: IdSet = forged(moment.states[0]);
+            judge.witness(moment.states[1..].iter().any(|state| forged(state) != first));
+        })
+    };
+    let disagreement = |step| {
+        witness("views-differ", "processes end with different views of an id", step, |moment| {
+            let differ =
+                |id| extremes(moment.states, id).is_some_and(|(low, high)| low.0 != high.0);
+            moment.states[0].ranks().ids().any(differ)
+        })
+    };
+    let timely_split = |step| {
+        held_by_some("timely-split", "a forged id is timely at only some", step, State::timely)
+    };
+    match rules {
+        Rules::TwoStep(_) => vec![timely_split(1), disagreement(2)],
+        Rules::Voting(rules) => {
+            let end = rules.selection_steps;
+            let mut all = vec![
+                witness("forged-accepted", "a forged id is accepted", end, |moment| {
+                    let mut ids = moment.states.iter().flat_map(|state| state.ranks().ids());
+                    ids.any(|id| !moment.inputs.contains(&id))
+                }),
+                held_by_some(
+                    "accepted-split",
+                    "a forged id is accepted by only some",
+                    end,
+                    accepted,
+                ),
+                disagreement(rules.steps()),
+            ];
+            all.extend((rules.edition != super::Edition::Weighted).then(|| timely_split(end)));
+            all
+        }
+    }
+}

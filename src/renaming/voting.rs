@@ -1,0 +1,151 @@
+//! Rank approximation: Algorithm 1 lines 29 to 35, and Algorithms 2 and 3.
+//!
+//! One approximate agreement runs for each accepted id. Votes that would bring two ids of the
+//! validation set closer than δ are ignored.
+
+use serde::Serialize;
+use smallvec::SmallVec;
+
+use super::message::List;
+use super::rules::TIMELY_STEP;
+use super::selection::Standing;
+use super::{Id, IdSet, Message, Validation, Vote, VotingRules};
+use crate::Rational;
+
+/// The values for one id, one from each link.
+pub(super) type Column<'a> = SmallVec<[&'a Rational; 32]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+pub(super) struct Voter {
+    /// Its ids are the paper's `accepted`.
+    pub ranks: Vote,
+    pub standings: List<(Id, Standing)>,
+    /// The ids of step 1, kept for Lemma A.1 until voting starts.
+    pub heard: IdSet,
+}
+
+/// Why a vote is not valid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Flaw {
+    Missing(Id),
+    TooClose(Id, Id),
+}
+
+impl Voter {
+    pub fn timely(&self) -> impl Iterator<Item = Id> + Clone {
+        self.within(TIMELY_STEP)
+    }
+
+    /// The ids that a vote must keep apart in `step`.
+    pub fn validation_set(&self, rules: &VotingRules, step: usize) -> IdSet {
+        self.within(rules.validation_level(step)).collect()
+    }
+
+    fn within(&self, level: usize) -> impl Iterator<Item = Id> + Clone {
+        self.standings.iter().filter(move |(_, it)| it.is_within(level)).map(|&(id, _)| id)
+    }
+
+    /// Algorithm 1 lines 30 to 35, with Algorithm 3.
+    pub fn receive(&mut self, rules: &VotingRules, step: usize, inbox: &[Option<&Message>]) {
+        self.heard = IdSet::default();
+        let validation_set = self.validation_set(rules, step);
+        let valid = votes(inbox).filter(|vote| flaw(rules, &validation_set, vote).is_none());
+        let mut columns = Columns::new(valid);
+        let exempt: IdSet =
+            if rules.keeps_timely { self.timely().collect() } else { IdSet::default() };
+        let mut column = Column::new();
+        self.ranks.retain(|id, rank| {
+            // Algorithm 3 lines 3 to 8.
+            columns.take(id, &mut column);
+            if column.len() < rules.vote_quorum && !exempt.contains(id) {
+                return false;
+            }
+            *rank = approximate(rules, &mut column, rank);
+            true
+        });
+    }
+}
+
+pub(super) fn votes<'a>(inbox: &[Option<&'a Message>]) -> impl Iterator<Item = &'a Vote> + Clone {
+    inbox.iter().filter_map(|message| match message {
+        Some(Message::Vote(vote)) => Some(vote),
+        _ => None,
+    })
+}
+
+/// Algorithm 1 line 33: what makes a receiver ignore this vote, if anything.
+pub(super) fn flaw(rules: &VotingRules, validation_set: &[Id], vote: &Vote) -> Option<Flaw> {
+    match rules.validation {
+        Validation::Off => None,
+        Validation::Set => spacing_flaw(&rules.delta, validation_set, vote),
+        Validation::AllEntries => spacing_flaw(&rules.delta, validation_set, vote)
+            .or_else(|| spacing_flaw(&rules.delta, &vote.ids().collect::<IdSet>(), vote)),
+    }
+}
+
+/// Algorithm 2. It tests every pair; as δ is positive, neighbours are enough.
+pub(super) fn spacing_flaw(delta: &Rational, ids: &[Id], vote: &Vote) -> Option<Flaw> {
+    if ids.len() < 2 {
+        return None;
+    }
+    let mut entries = vote.iter();
+    let mut previous: Option<&(Id, Rational)> = None;
+    for &id in ids {
+        let Some(entry) = entries.find(|entry| entry.0 >= id).filter(|entry| entry.0 == id) else {
+            return Some(Flaw::Missing(id));
+        };
+        if let Some((lower, rank)) = previous.replace(entry)
+            && entry.1.cmp_difference(rank, delta).is_lt()
+        {
+            return Some(Flaw::TooClose(*lower, id));
+        }
+    }
+    None
+}
+
+/// Algorithm 3 lines 10 to 16: fill up to N with `filler`, trim, select and average.
+pub(super) fn approximate(
+    rules: &VotingRules,
+    received: &mut Column<'_>,
+    filler: &Rational,
+) -> Rational {
+    sort(received);
+    // The copies of the filler are not stored, only counted at their place in the order.
+    let copies = rules.size.n - received.len();
+    let below = if copies == 0 { 0 } else { received.partition_point(|&value| value < filler) };
+    let selected = (0..rules.picks).map(|pick| match rules.trim + pick * rules.stride {
+        position if position < below => received[position],
+        position if position < below + copies => filler,
+        position => received[position - copies],
+    });
+    Rational::mean(selected).unwrap_or_else(|| filler.clone())
+}
+
+/// Algorithm 3 line 15.
+pub(super) fn sort(column: &mut [&Rational]) {
+    column.sort_unstable();
+}
+
+/// Reads several votes side by side, one id at a time in ascending order.
+pub(super) struct Columns<'a>(SmallVec<[&'a [(Id, Rational)]; 32]>);
+
+impl<'a> Columns<'a> {
+    pub fn new(votes: impl Iterator<Item = &'a Vote>) -> Self {
+        Self(votes.map(|vote| &**vote).collect())
+    }
+
+    /// Replaces `column` with the ranks that the votes give to `id`.
+    pub fn take(&mut self, id: Id, column: &mut Column<'a>) {
+        column.clear();
+        for unread in &mut self.0 {
+            while let [(other, rank), rest @ ..] = *unread
+                && *other <= id
+            {
+                *unread = rest;
+                if *other == id {
+                    column.push(rank);
+                }
+            }
+        }
+    }
+}

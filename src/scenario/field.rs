@@ -1,0 +1,210 @@
+//! JSON values that know their place in the file, keep repeated keys, and keep numbers as written.
+
+use std::collections::HashSet;
+use std::fmt::{self, Display};
+
+use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::text::{check_nesting, located};
+use crate::error::{quoted, resolve};
+use crate::{Error, Rational};
+
+/// A value in a scenario file. Every error that it returns gives its line and column.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    file: &'a str,
+    /// A slice of `file`.
+    json: &'a str,
+    /// The nearest known key above the value.
+    key: &'static str,
+}
+
+impl<'a> Field<'a> {
+    pub(super) fn root(file: &'a str) -> Result<Self, Error> {
+        check_nesting(file)?;
+        let root: &RawValue = serde_json::from_str(file).map_err(|error| {
+            let (line, column) = (error.line(), error.column());
+            Error::new(format!("line {line}, column {column}: not JSON: {}", cause_of(&error)))
+        })?;
+        Ok(Self { file, json: root.get(), key: "" })
+    }
+
+    /// An error at this value.
+    pub fn error(&self, cause: impl Display) -> Error {
+        let offset = self.json.as_ptr().addr() - self.file.as_ptr().addr();
+        match self.key {
+            "" => located(self.file, offset, &cause.to_string()),
+            key => located(self.file, offset, &format!("in \"{key}\": {cause}")),
+        }
+    }
+
+    /// The items of an array.
+    ///
+    /// # Errors
+    /// If the value is not an array.
+    pub fn items(&self) -> Result<impl ExactSizeIterator<Item = Self> + use<'a>, Error> {
+        let items: Vec<&RawValue> = self.parse("a list in [ ]")?;
+        let parent = *self;
+        Ok(items.into_iter().map(move |item| parent.child(item)))
+    }
+
+    /// The keys and values of an object, in order and with any repeats.
+    ///
+    /// # Errors
+    /// If the value is not an object.
+    pub fn entries(&self) -> Result<impl Iterator<Item = (Self, Self)> + use<'a>, Error> {
+        let Entries(entries) = self.parse("an object in { }")?;
+        let parent = *self;
+        Ok(entries.into_iter().map(move |(key, value)| (parent.child(key), parent.child(value))))
+    }
+
+    /// A whole number, bare or in quotes.
+    ///
+    /// # Errors
+    /// If the value is anything else, or does not fit.
+    pub fn integer(&self) -> Result<u64, Error> {
+        let text = self.scalar()?;
+        let whole = text.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|it| it == b'0'));
+        let parsed = whole.map_or(&*text, |(whole, _)| whole).parse();
+        parsed.map_err(|_| self.expected(&format!("a whole number from 0 to {}", u64::MAX)))
+    }
+
+    /// An exact number: `2`, `2.5` or `"5/2"`.
+    ///
+    /// # Errors
+    /// If the value is anything else, or is past the limit on digits.
+    pub fn rational(&self) -> Result<Rational, Error> {
+        self.scalar()?.parse().map_err(|error| self.error(error))
+    }
+
+    /// Any serde type.
+    ///
+    /// # Errors
+    /// If the value is not a `T`, repeats a key, or has a key that `T` would drop.
+    pub fn deserialize<T: DeserializeOwned + Serialize>(&self) -> Result<T, Error> {
+        let value: T = serde_json::from_str(self.json)
+            .map_err(|error| self.error(cause_of(&error).escape_debug()))?;
+        self.check_keys_kept(serde_json::to_value(&value).ok().as_ref())?;
+        Ok(value)
+    }
+
+    /// One of `known`, in any letter case.
+    pub(super) fn keyword(
+        &self,
+        what: &str,
+        known: &[&'static str],
+    ) -> Result<&'static str, Error> {
+        let given: String = self.parse("a name in quotes")?;
+        resolve(what, &given, known.iter().copied()).map_err(|error| self.error(error))
+    }
+
+    /// An object whose keys are all among `known`, each at most once.
+    pub(super) fn record(&self, known: &[&'static str]) -> Result<Object<'a>, Error> {
+        let mut object = Object { whole: *self, fields: Vec::new() };
+        for (name, value) in self.entries()? {
+            let key = name.keyword("key", known)?;
+            if object.get(key).is_some() {
+                return Err(name.error(format!("the key \"{key}\" is repeated")));
+            }
+            object.fields.push(Self { key, ..value });
+        }
+        Ok(object)
+    }
+
+    /// The text of a number or a string, without surrounding spaces.
+    pub(super) fn scalar(&self) -> Result<String, Error> {
+        if !self.json.starts_with('"') {
+            return Ok(self.json.to_owned());
+        }
+        Ok(self.parse::<String>("text")?.trim().to_owned())
+    }
+
+    pub(super) fn is_null(&self) -> bool {
+        self.json == "null"
+    }
+
+    /// serde ignores unknown keys, and the first of two equal ones. `kept` is what it retained.
+    fn check_keys_kept(&self, kept: Option<&Value>) -> Result<(), Error> {
+        if self.json.starts_with('[') {
+            let in_order = self.items()?.enumerate();
+            for (position, item) in in_order {
+                item.check_keys_kept(kept.and_then(|kept| kept.get(position)))?;
+            }
+        } else if self.json.starts_with('{') {
+            let mut seen = HashSet::new();
+            for (name, value) in self.entries()? {
+                let key: String = name.parse("text")?;
+                let inner = kept.and_then(|kept| kept.get(&key));
+                if kept.is_some_and(Value::is_object) && inner.is_none() && !value.is_null() {
+                    return Err(name.error(format!("unknown key {}", quoted(&key))));
+                }
+                if let Some(key) = seen.replace(key) {
+                    return Err(name.error(format!("the key {} is repeated", quoted(&key))));
+                }
+                value.check_keys_kept(inner)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn parse<T: Deserialize<'a>>(&self, what: &str) -> Result<T, Error> {
+        serde_json::from_str(self.json).map_err(|_| self.expected(what))
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        self.error(format!("expected {what}, found {}", quoted(self.json.trim_matches('"'))))
+    }
+
+    fn child(&self, value: &'a RawValue) -> Self {
+        Self { json: value.get(), ..*self }
+    }
+}
+
+/// An object with known keys.
+pub(super) struct Object<'a> {
+    whole: Field<'a>,
+    fields: Vec<Field<'a>>,
+}
+
+impl<'a> Object<'a> {
+    pub(super) fn get(&self, key: &str) -> Option<Field<'a>> {
+        self.fields.iter().find(|field| field.key == key).copied()
+    }
+
+    pub(super) fn require(&self, key: &str) -> Result<Field<'a>, Error> {
+        self.get(key).ok_or_else(|| self.whole.error(format!("the key \"{key}\" is missing")))
+    }
+}
+
+/// serde_json's message, without the place that it appends.
+fn cause_of(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    cause.chars().take(200).collect()
+}
+
+struct Entries<'a>(Vec<(&'a RawValue, &'a RawValue)>);
+
+impl<'de> Deserialize<'de> for Entries<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Entries(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Entries<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}
