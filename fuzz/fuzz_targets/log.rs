@@ -1,0 +1,9 @@
+#![no_main]
+
+use turncoat::{Config, renaming::Renaming};
+use turncoat_harness::fuzz::{Case, init};
+
+libfuzzer_sys::fuzz_target!(
+    init: init::<Renaming>(Config::new("log", 4, 1), "turncoat"),
+    |case: Case| case.run()
+);

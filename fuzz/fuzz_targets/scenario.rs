@@ -1,0 +1,20 @@
+//! No file makes the reader or replay panic, and whatever is read survives being written.
+
+#![no_main]
+
+use turncoat::{Scenario, renaming::Renaming};
+
+/// A few bytes can ask for a valid run of several seconds, which would only slow the fuzzer.
+const LARGEST_REPLAYED_N: usize = 32;
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let Ok(scenario) = Scenario::<Renaming>::parse(file) else { return };
+    let written = scenario.to_json().expect("a scenario that was read can be written");
+    assert_eq!(Scenario::parse(written).as_ref(), Ok(&scenario));
+    if scenario.config.n <= LARGEST_REPLAYED_N {
+        let replay = scenario.replay().expect("a scenario that was read can be replayed");
+        for fault in ["no-panic", "deterministic", "anonymous"] {
+            assert_eq!(replay.violation(fault), None);
+        }
+    }
+});

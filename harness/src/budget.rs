@@ -1,0 +1,140 @@
+//! When a search must stop, and how far it has come.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crate::Query;
+
+/// Lets another thread follow a search and interrupt it. Clones share one state.
+#[derive(Clone, Debug, Default)]
+pub struct Control {
+    interrupts: Arc<AtomicU64>,
+    progress: Arc<AtomicU64>,
+}
+
+impl Control {
+    /// The first call ends the search, and keeps what it has found. A second ends shrinking too.
+    /// Returns the number of calls so far.
+    pub fn interrupt(&self) -> u64 {
+        self.interrupts.fetch_add(1, Relaxed) + 1
+    }
+
+    /// The states, runs or obligations done so far.
+    pub fn progress(&self) -> u64 {
+        self.progress.load(Relaxed)
+    }
+
+    /// Adds to the [`progress`](Self::progress).
+    #[doc(hidden)]
+    pub fn advance(&self, count: u64) {
+        self.progress.fetch_add(count, Relaxed);
+    }
+
+    pub(crate) fn may_shrink(&self) -> bool {
+        self.interrupts.load(Relaxed) < 2
+    }
+}
+
+/// Why a search was cut short.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit passed.
+    Timeout(Duration),
+    /// The process reached this many bytes of resident memory.
+    Memory(usize),
+    /// [`Control::interrupt`] was called.
+    Interrupted,
+    /// A step function panicked or could not be repeated, so no other verdict can be trusted.
+    Fault,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Timeout(limit) => write!(f, "the timeout of {} s", limit.as_secs_f64()),
+            Self::Memory(limit) => write!(f, "the memory limit of {} MiB", limit >> 20),
+            Self::Interrupted => f.write_str("an interrupt"),
+            Self::Fault => f.write_str("a misbehaving step function"),
+        }
+    }
+}
+
+/// A query's budget, from the moment that its search began.
+#[derive(Debug)]
+pub struct Watch {
+    control: Control,
+    started: Instant,
+    timeout: Option<Duration>,
+    memory: usize,
+    next_memory_reading_ms: AtomicU64,
+    stop: OnceLock<Stop>,
+}
+
+impl Watch {
+    /// Starts the clock.
+    pub fn start(query: &Query) -> Self {
+        Self {
+            control: query.control.clone(),
+            started: Instant::now(),
+            timeout: query.timeout,
+            memory: query.memory.unwrap_or_else(default_memory),
+            next_memory_reading_ms: AtomicU64::new(0),
+            stop: OnceLock::new(),
+        }
+    }
+
+    /// Whether the budget is spent. An engine that gets `true` must drop work, and only then, so
+    /// [`stop`](Self::stop) says exactly whether the search is incomplete.
+    pub fn is_spent(&self) -> bool {
+        if self.stop.get().is_none()
+            && let Some(stop) = self.read()
+        {
+            self.halt(stop);
+        }
+        self.stop.get().is_some()
+    }
+
+    /// Spends the budget at once.
+    pub fn halt(&self, stop: Stop) {
+        self.stop.get_or_init(|| stop);
+    }
+
+    /// Why work was dropped, if any was.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop.get().cloned()
+    }
+
+    fn read(&self) -> Option<Stop> {
+        const MEMORY_READING_INTERVAL_MS: u64 = 20;
+        if self.control.interrupts.load(Relaxed) > 0 {
+            return Some(Stop::Interrupted);
+        }
+        let elapsed = self.started.elapsed();
+        if let Some(limit) = self.timeout.filter(|&limit| elapsed >= limit) {
+            return Some(Stop::Timeout(limit));
+        }
+        let now_ms = elapsed.as_millis() as u64;
+        if now_ms < self.next_memory_reading_ms.load(Relaxed) {
+            return None;
+        }
+        self.next_memory_reading_ms.store(now_ms + MEMORY_READING_INTERVAL_MS, Relaxed);
+        let resident = memory_stats::memory_stats()?.physical_mem;
+        (resident >= self.memory).then_some(Stop::Memory(self.memory))
+    }
+}
+
+/// Half, because the table of visited states grows by doubling. Linux tells what is free, in the
+/// machine and in a container; elsewhere 8 GiB is assumed.
+fn default_memory() -> usize {
+    let read = |path| std::fs::read_to_string(path).unwrap_or_default();
+    let machine = read("/proc/meminfo").lines().find_map(|line| {
+        let kibibytes = line.strip_prefix("MemAvailable:")?.trim_end_matches("kB");
+        kibibytes.trim().parse::<u64>().ok().map(|it| it << 10)
+    });
+    let container = read("/sys/fs/cgroup/memory.max").trim().parse::<u64>().ok();
+    let free = machine.into_iter().chain(container).min().unwrap_or(8 << 30);
+    usize::try_from(free / 2).unwrap_or(usize::MAX)
+}

@@ -1,0 +1,88 @@
+//! A fuzz target's settings, from the environment.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use turncoat::engine::{Style, resolve};
+use turncoat::{Config, Error};
+
+use crate::{Query, Size};
+
+pub(super) struct Settings {
+    pub query: Query,
+    pub style: Style,
+    pub size: Size,
+    pub folder: PathBuf,
+}
+
+impl Settings {
+    pub fn read(
+        mut config: Config,
+        variable: impl Fn(&str) -> Option<OsString>,
+    ) -> Result<Self, Error> {
+        let text = |name| {
+            let value = variable(name)?.to_string_lossy().trim().to_owned();
+            (!value.is_empty()).then_some(value)
+        };
+        let count = |name| {
+            let parse = |value: String| {
+                value
+                    .parse()
+                    .map_err(|_| Error::new(format!("{name} is {value:?}, not a whole number")))
+            };
+            text(name).map(parse).transpose()
+        };
+        let list = |name| -> Vec<String> {
+            let text = text(name).unwrap_or_default();
+            text.split([',', ' ']).filter(|item| !item.is_empty()).map(str::to_owned).collect()
+        };
+        let (n, t) = (count("TURNCOAT_N")?, count("TURNCOAT_T")?);
+        config.n = n.unwrap_or(config.n);
+        config.t = t.unwrap_or(config.t);
+        config.rounds = count("TURNCOAT_ROUNDS")?.or(config.rounds);
+        config.edition = text("TURNCOAT_EDITION").unwrap_or(config.edition);
+        config.tweaks.extend(list("TURNCOAT_TWEAKS"));
+        let faulty = count("TURNCOAT_FAULTY")?.unwrap_or(config.t);
+        let adversary = text("TURNCOAT_ADVERSARY").unwrap_or("tactical".into());
+        let is_uniform = resolve("adversary", &adversary, &["tactical", "uniform"])? == "uniform";
+        Ok(Self {
+            query: Query::from(config).faulty(faulty).claims(list("TURNCOAT_CLAIMS")),
+            style: if is_uniform { Style::Uniform } else { Style::Tactical },
+            size: if n.or(t).is_some() { Size::Fixed } else { Size::Free },
+            folder: variable("TURNCOAT_OUT").map_or("counterexamples".into(), PathBuf::from),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(variables: &[(&str, &str)]) -> Result<Settings, Error> {
+        let lookup = |name: &str| variables.iter().find(|it| it.0 == name).map(|it| it.1.into());
+        Settings::read(Config::new("log", 4, 1), lookup)
+    }
+
+    #[test]
+    fn variables_override_the_defaults_and_fix_the_size() {
+        let variables = [
+            ("TURNCOAT_N", "7"),
+            ("TURNCOAT_T", " 2"),
+            ("TURNCOAT_EDITION", "repaired"),
+            ("TURNCOAT_TWEAKS", "no-relay, no-stretch"),
+            ("TURNCOAT_CLAIMS", "order,IV.1"),
+        ];
+        let Settings { query, size, .. } = read(&variables).unwrap();
+        let expected =
+            Config::new("log", 7, 2).edition("repaired").tweak("no-relay").tweak("no-stretch");
+        assert_eq!((query.config, query.faulty, size), (expected, 2, Size::Fixed));
+        assert_eq!(query.claims, ["order", "IV.1"]);
+        assert_eq!(read(&[]).unwrap().size, Size::Free);
+    }
+
+    #[test]
+    fn a_bad_value_names_its_variable() {
+        let error = read(&[("TURNCOAT_N", "seven")]).err().unwrap();
+        assert_eq!(error.to_string(), "TURNCOAT_N is \"seven\", not a whole number");
+    }
+}

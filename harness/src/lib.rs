@@ -1,0 +1,27 @@
+//! Adversary search for any [`turncoat::Protocol`], and what all engines share.
+//!
+//! - [`Search`] samples seeded runs on all cores, [`scenarios`] gives the same runs to proptest,
+//!   and [`fuzz`] gives them to cargo-fuzz.
+//! - A [`Query`] says what to check and within what budget. A [`Report`] gives the verdicts.
+//! - [`minimize`] shrinks a counterexample, and [`save`] keeps it.
+
+mod budget;
+pub mod fuzz;
+mod minimize;
+mod query;
+mod report;
+mod search;
+mod store;
+mod strategy;
+
+#[doc(hidden)]
+pub use budget::Watch;
+pub use budget::{Control, Stop};
+pub use minimize::{Size, minimize};
+pub use query::Query;
+pub use report::{Counterexample, Finding, Report, Verdict, Witness};
+pub use search::Search;
+pub use store::save;
+#[doc(hidden)]
+pub use store::{replay_command, write_atomically};
+pub use strategy::scenarios;

@@ -1,0 +1,274 @@
+//! Verdicts, and the one way in which an engine's find becomes a counterexample.
+
+use std::fmt;
+
+use rayon::prelude::*;
+use turncoat::engine::{ClaimSet, FAULTS, Ledger, Record, System, shrink};
+use turncoat::{Bound, Config, Error, Protocol, Rational, Replay, Scenario, Violation};
+
+use crate::{Query, Stop};
+
+/// What an engine concluded about one claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// A scenario shows it. It was minimized and replayed on the core.
+    Violated,
+    /// At this N, t and number of traitors, for every Byzantine behaviour.
+    Holds,
+    /// The search finished, over a restricted adversary, which the report states.
+    HoldsBounded,
+    /// Sampling found nothing.
+    NotViolated,
+    /// The search was cut short. The report says by what.
+    Unknown,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Violated => "violated",
+            Self::Holds => "holds",
+            Self::HoldsBounded => "holds-bounded",
+            Self::NotViolated => "not-violated",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// A minimized run that breaks a claim.
+#[non_exhaustive]
+pub struct Counterexample<P: Protocol> {
+    /// The run.
+    pub scenario: Scenario<P>,
+    /// How it breaks the claim.
+    pub violation: Violation,
+}
+
+/// The result for one claim.
+#[non_exhaustive]
+pub struct Finding<P: Protocol> {
+    /// The claim's id.
+    pub id: &'static str,
+    /// What it says.
+    pub statement: String,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// What was searched to reach the verdict or, if it is unknown, why.
+    pub basis: String,
+    /// Whether any run reached the claim's premise, where the engine can tell.
+    pub is_reached: Option<bool>,
+    /// In how many sampled runs it was reached.
+    pub reached_runs: Option<u64>,
+    /// The worst value seen, for a numeric claim.
+    pub worst: Option<Rational>,
+    /// Its bound.
+    pub bound: Option<Bound>,
+    /// Present exactly if the verdict is [`Verdict::Violated`].
+    pub counterexample: Option<Counterexample<P>>,
+}
+
+/// Something that shows that the adversary bites, and whether the search saw it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The id of the [`sometimes`](turncoat::Claim::sometimes) claim.
+    pub id: &'static str,
+    /// What it looks for.
+    pub statement: String,
+    /// Whether that happened.
+    pub is_seen: bool,
+}
+
+/// The result of one search.
+#[non_exhaustive]
+pub struct Report<P: Protocol> {
+    /// The protocol and its size.
+    pub config: Config,
+    /// The number of traitors.
+    pub faulty: usize,
+    /// Whether those meet the protocol's condition.
+    pub within_bound: bool,
+    /// The distinct states of an exhaustive search.
+    pub states: Option<u64>,
+    /// The distinct vectors of outputs, if the search enumerated them all.
+    pub outcomes: Option<u64>,
+    /// The runs of a sampling search.
+    pub runs: Option<u64>,
+    /// What cut the search short, if anything.
+    pub stop: Option<Stop>,
+    /// The selected claims, and then any built-in claim that a step function broke.
+    pub findings: Vec<Finding<P>>,
+    /// The witnesses that the search looked for.
+    pub witnesses: Vec<Witness>,
+}
+
+impl<P: Protocol> Finding<P> {
+    fn unknown(id: &'static str, statement: &str, bound: Option<Bound>) -> Self {
+        Self {
+            id,
+            statement: statement.to_owned(),
+            verdict: Verdict::Unknown,
+            basis: "nothing was searched".to_owned(),
+            is_reached: None,
+            reached_runs: None,
+            worst: None,
+            bound,
+            counterexample: None,
+        }
+    }
+
+    fn absorb_worst(&mut self, replay: &Replay<P>) {
+        let record = |worst| Record { worst, ..Record::default() };
+        let seen =
+            replay.worst.iter().find(|(id, _)| *id == self.id).map(|(_, worst)| worst.clone());
+        let mut known = record(self.worst.take());
+        known.absorb(&record(seen), self.bound.as_ref());
+        self.worst = known.worst;
+    }
+}
+
+impl<P: Protocol> Report<P> {
+    /// The result for one claim, if it was selected.
+    pub fn finding(&self, id: &str) -> Option<&Finding<P>> {
+        self.findings.iter().find(|finding| finding.id == id)
+    }
+
+    /// The ids of the claims with this verdict.
+    pub fn with_verdict(&self, verdict: Verdict) -> Vec<&'static str> {
+        self.findings.iter().filter(|it| it.verdict == verdict).map(|it| it.id).collect()
+    }
+
+    /// A report in which each of `claims` is unknown.
+    #[doc(hidden)]
+    pub fn new(system: &System<P>, faulty: usize, claims: ClaimSet) -> Self {
+        let claims = claims.iter().map(|position| &system.claims[position]);
+        Self {
+            config: system.config.clone(),
+            faulty,
+            within_bound: system.within_bound(faulty),
+            states: None,
+            outcomes: None,
+            runs: None,
+            stop: None,
+            findings: claims
+                .map(|it| Finding::unknown(it.id(), it.statement(), it.bound().cloned()))
+                .collect(),
+            witnesses: Vec::new(),
+        }
+    }
+
+    /// Copies the worst values, the premises reached and the witnesses up to step `horizon`.
+    #[doc(hidden)]
+    pub fn record(&mut self, system: &System<P>, ledger: &Ledger, horizon: usize) {
+        for (position, (claim, record)) in system.claims.iter().zip(&ledger.records).enumerate() {
+            let (id, is_seen) = (claim.id(), record.reached);
+            if let Some(finding) = self.findings.iter_mut().find(|finding| finding.id == id) {
+                finding.worst.clone_from(&record.worst);
+                finding.is_reached = Some(is_seen);
+            } else if system.witnesses().contains(position)
+                && (is_seen || system.horizon(ClaimSet::only(position)) <= horizon)
+            {
+                self.witnesses.push(Witness {
+                    id,
+                    statement: claim.statement().to_owned(),
+                    is_seen,
+                });
+            }
+        }
+    }
+
+    /// Shrinks each claim's scenario, writes it out, reads it back and replays that. Only then is
+    /// the claim violated; if it does not break again, it is unknown. Any other selected claim that
+    /// one of these runs breaks is refuted as well.
+    #[doc(hidden)]
+    pub fn refute(
+        &mut self,
+        query: &Query,
+        mut finds: Vec<(&'static str, Scenario<P>)>,
+    ) -> Result<(), Error> {
+        if finds.is_empty() {
+            return Ok(());
+        }
+        let pool = query.pool()?;
+        let mut tried: Vec<_> = finds.iter().map(|&(id, _)| id).collect();
+        while !finds.is_empty() {
+            let confirm = |(id, scenario)| confirm(query, id, &scenario).map(|it| (id, it));
+            let results =
+                pool.install(|| finds.par_drain(..).map(confirm).collect::<Result<Vec<_>, _>>())?;
+            for (id, (scenario, replay)) in results {
+                for finding in &mut self.findings {
+                    finding.absorb_worst(&replay);
+                    if replay.violation(finding.id).is_some() && !tried.contains(&finding.id) {
+                        tried.push(finding.id);
+                        finds.push((finding.id, scenario.clone()));
+                    }
+                }
+                self.conclude(id, scenario, replay.violation(id).cloned());
+            }
+        }
+        Ok(())
+    }
+
+    /// Reports a step function that misbehaved. Unlike a claim's violation, this was seen on the
+    /// core itself, and may be impossible to repeat.
+    #[doc(hidden)]
+    pub fn refute_fault(
+        &mut self,
+        query: &Query,
+        fault: Violation,
+        scenario: &Scenario<P>,
+    ) -> Result<(), Error> {
+        let id = fault.claim;
+        let statement = FAULTS.iter().find(|&&(other, _)| other == id).map_or("", |it| it.1);
+        let (scenario, replay) = confirm(query, id, scenario)?;
+        self.findings.push(Finding::unknown(id, statement, None));
+        self.conclude(id, scenario, Some(replay.violation(id).cloned().unwrap_or(fault)));
+        Ok(())
+    }
+
+    fn conclude(&mut self, id: &str, scenario: Scenario<P>, violation: Option<Violation>) {
+        let Some(finding) = self.findings.iter_mut().find(|finding| finding.id == id) else {
+            return;
+        };
+        (finding.verdict, finding.basis) = match violation {
+            Some(_) => (Verdict::Violated, "a scenario, replayed on the core".into()),
+            None => {
+                (Verdict::Unknown, "the engine found a run that does not break it on replay".into())
+            }
+        };
+        finding.counterexample = violation.map(|violation| Counterexample { scenario, violation });
+    }
+}
+
+fn confirm<P: Protocol>(
+    query: &Query,
+    id: &str,
+    found: &Scenario<P>,
+) -> Result<(Scenario<P>, Replay<P>), Error> {
+    let shrunk = shrink(found, id, &|| query.control.may_shrink())?;
+    let scenario = shrunk.unwrap_or_else(|| found.clone());
+    // What is replayed is what will be saved. A run too large for a file is still reported.
+    let reread = scenario.to_json().and_then(Scenario::parse).unwrap_or(scenario);
+    let replay = reread.replay()?;
+    Ok((reread, replay))
+}
+
+/// One line for each claim, with each counterexample in full.
+impl<P: Protocol> fmt::Display for Report<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}, {} faulty", self.config, self.faulty)?;
+        for Finding { id, verdict, basis, counterexample, .. } in &self.findings {
+            writeln!(f, "{id}: {verdict} ({basis})")?;
+            if let Some(Counterexample { scenario, violation }) = counterexample {
+                writeln!(f, "{violation}\n{scenario:?}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<P: Protocol> fmt::Debug for Report<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,91 @@
+//! Files that appear whole or not at all.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+use turncoat::{Protocol, Scenario};
+
+/// Saves a counterexample in `folder`, under a name such as `log-4-1-uniqueness.json`.
+///
+/// An equal file is reused. A different one is never overwritten: the new name gets a number.
+///
+/// # Errors
+/// If the scenario has no JSON form, or the folder cannot be written.
+pub fn save<P: Protocol>(
+    scenario: &Scenario<P>,
+    claim: &str,
+    folder: &Path,
+) -> io::Result<PathBuf> {
+    let json = scenario.to_json().map_err(io::Error::other)?;
+    let stem = stem(scenario, claim);
+    fs::create_dir_all(folder)?;
+    let mut number = 1;
+    loop {
+        let suffix = if number == 1 { String::new() } else { format!("-{number}") };
+        let path = folder.join(format!("{stem}{suffix}.json"));
+        if path.symlink_metadata().is_err() {
+            match draft(folder, json.as_bytes())?.persist_noclobber(&path) {
+                Ok(_) => return Ok(path),
+                // Another search got there first.
+                Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(failure) => return Err(failure.error),
+            }
+        }
+        if path.is_file() && fs::read(&path).is_ok_and(|held| held == json.as_bytes()) {
+            return Ok(path);
+        }
+        number += 1;
+    }
+}
+
+/// Replaces the file at `path`. A device or pipe, such as `/dev/stdout`, is written to instead.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
+    if path.metadata().is_ok_and(|it| !it.is_file()) {
+        return fs::write(path, contents);
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    draft(folder, contents)?.persist(&target).map(drop).map_err(|failure| failure.error)
+}
+
+/// The shell command by which `program` replays the file. The path stays one inert word.
+pub fn replay_command(program: &str, path: &Path) -> String {
+    let path = path.to_string_lossy();
+    let path = if path.starts_with('-') { format!("./{path}") } else { path.into_owned() };
+    if path.contains(char::is_control) {
+        let escaped = path.bytes().map(|byte| match byte {
+            b'/' | b'.' | b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => {
+                char::from(byte).to_string()
+            }
+            _ => format!("\\x{byte:02x}"),
+        });
+        return format!("{program} replay $'{}'", escaped.collect::<String>());
+    }
+    format!("{program} replay {}", shlex::try_quote(&path).unwrap_or_default())
+}
+
+fn draft(folder: &Path, contents: &[u8]) -> io::Result<NamedTempFile> {
+    // Made like any other file, so that it gets the usual permissions.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.write_all(contents)?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+fn stem<P: Protocol>(scenario: &Scenario<P>, claim: &str) -> String {
+    const LONGEST: usize = 200;
+    let config = &scenario.config;
+    let mut parts = vec![config.protocol.clone()];
+    let is_default =
+        config.edition.is_empty() || P::catalog().editions.first() == Some(&&*config.edition);
+    parts.extend((!is_default).then(|| config.edition.clone()));
+    parts.extend([config.n.to_string(), config.t.to_string()]);
+    parts.extend(config.rounds.map(|rounds| format!("rounds-{rounds}")));
+    parts.extend(config.tweaks.iter().cloned());
+    parts.push(claim.to_owned());
+    let safe = |it: char| if it.is_ascii_alphanumeric() || "-_.".contains(it) { it } else { '_' };
+    parts.join("-").chars().map(safe).take(LONGEST).collect()
+}

@@ -1,0 +1,38 @@
+use std::sync::Arc;
+
+use proptest::prelude::{Strategy, any};
+use turncoat::engine::{ClaimSet, Sampler, Schedule, Style};
+use turncoat::{Error, Protocol, Scenario};
+
+use crate::Query;
+
+/// A proptest strategy for whole runs, from the adversary that [`Search`](crate::Search) uses. It
+/// takes the configuration and the number of traitors from the query.
+///
+/// ```
+/// use proptest::prelude::*;
+/// use turncoat::{Config, renaming::Renaming};
+///
+/// let runs = turncoat_harness::scenarios::<Renaming>(Config::new("log", 7, 2).edition("repaired"))?;
+/// proptest!(|(scenario in runs)| {
+///     prop_assert_eq!(scenario.replay().unwrap().violations, []);
+/// });
+/// # Ok::<(), turncoat::Error>(())
+/// ```
+///
+/// # Errors
+/// If the query is invalid.
+pub fn scenarios<P: Protocol>(
+    query: impl Into<Query>,
+) -> Result<proptest::strategy::BoxedStrategy<Scenario<P>>, Error> {
+    let query = query.into();
+    let sampler = Arc::new(Sampler::new(query.open::<P>()?.0, query.faulty, Style::Tactical)?);
+    let bytes = proptest::collection::vec(any::<u8>(), 0..128);
+    let tail = proptest::option::weighted(0.95, any::<u64>().no_shrink());
+    let runs = (tail, bytes).prop_map(move |(tail, bytes)| {
+        let steps = sampler.system.protocol.steps();
+        let sample = sampler.run(&Schedule { bytes, tail }, ClaimSet::default(), steps, false);
+        sample.into_scenario(&sampler.system)
+    });
+    Ok(runs.boxed())
+}
