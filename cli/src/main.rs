@@ -1,1 +1,5 @@
-fn main() {}
+//! The `turncoat` command.
+
+fn main() -> std::process::ExitCode {
+    turncoat_cli::turncoat()
+}

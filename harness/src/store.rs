@@ -51,20 +51,29 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
     draft(folder, contents)?.persist(&target).map(drop).map_err(|failure| failure.error)
 }
 
-/// The shell command by which `program` replays the file. The path stays one inert word.
+/// The shell command by which `program` replays the file.
 pub fn replay_command(program: &str, path: &Path) -> String {
-    let path = path.to_string_lossy();
-    let path = if path.starts_with('-') { format!("./{path}") } else { path.into_owned() };
-    if path.contains(char::is_control) {
-        let escaped = path.bytes().map(|byte| match byte {
-            b'/' | b'.' | b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => {
-                char::from(byte).to_string()
-            }
-            _ => format!("\\x{byte:02x}"),
-        });
-        return format!("{program} replay $'{}'", escaped.collect::<String>());
+    format!("{program} replay {}", shell_word(path))
+}
+
+/// A path as one word that a shell takes literally, a terminal shows as text, and no flag matches.
+pub fn shell_word(path: &Path) -> String {
+    let path = match path.to_string_lossy().starts_with('-') {
+        true => Path::new(".").join(path),
+        false => path.to_owned(),
+    };
+    if let Some(text) = path.to_str().filter(|text| !text.contains(char::is_control))
+        && let Ok(quoted) = shlex::try_quote(text)
+    {
+        return quoted.into_owned();
     }
-    format!("{program} replay {}", shlex::try_quote(&path).unwrap_or_default())
+    let escaped = path.as_os_str().as_encoded_bytes().iter().map(|&byte| match byte {
+        b'/' | b'.' | b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => {
+            char::from(byte).to_string()
+        }
+        _ => format!("\\x{byte:02x}"),
+    });
+    format!("$'{}'", escaped.collect::<String>())
 }
 
 fn draft(folder: &Path, contents: &[u8]) -> io::Result<NamedTempFile> {

@@ -1,1 +1,11 @@
-//! Exhaustive search and proof for any [`turncoat::Protocol`].
+//! Exhaustive search for any [`turncoat::Protocol`], on stateright.
+//!
+//! [`Check`] runs a search and [`assert_holds`] makes one a test. [`explore`] serves the actor model
+//! in a browser.
+
+mod actors;
+mod check;
+mod direct;
+
+pub use actors::explore;
+pub use check::{Check, Engine, assert_holds, reductions};

@@ -23,7 +23,7 @@ pub const FAULTS: [(&str, &str); 3] = [
 ];
 
 /// A step function that broke a built-in claim. The run cannot go on.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fault {
     /// One of [`FAULTS`].
     pub claim: &'static str,

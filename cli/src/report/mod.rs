@@ -1,0 +1,112 @@
+//! A report with its counterexamples saved, as JSON or as text.
+
+pub mod text;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+use turncoat::{Error, Protocol};
+use turncoat_harness::{Finding, Report, Verdict, save};
+
+use crate::{Status, console};
+
+pub struct Published<P: Protocol> {
+    pub report: Report<P>,
+    /// For each finding, where its counterexample is, if it has one and that could be saved.
+    pub paths: Vec<Option<PathBuf>>,
+    seed: Option<u64>,
+    shard: Option<(u64, u64)>,
+}
+
+impl<P: Protocol> Published<P> {
+    /// Saves the counterexamples in `folder`. One that cannot be saved is printed with the results.
+    pub fn new(report: Report<P>, folder: &Path) -> Self {
+        let paths = report.findings.iter().map(|finding| keep(finding, folder)).collect();
+        Self { report, paths, seed: None, shard: None }
+    }
+
+    pub fn with_seed(self, seed: u64, shard: Option<(u64, u64)>) -> Self {
+        Self { seed: Some(seed), shard, ..self }
+    }
+
+    pub fn print(&self, as_json: bool) -> Result<Status, Error> {
+        if as_json { console::print_json(&self.json()) } else { console::print(&self.text()) }?;
+        Ok(self.status())
+    }
+
+    pub fn status(&self) -> Status {
+        let any = |verdict| self.report.findings.iter().any(|finding| finding.verdict == verdict);
+        match () {
+            () if any(Verdict::Violated) => Status::Violated,
+            () if any(Verdict::Unknown) => Status::Unknown,
+            () => Status::Clean,
+        }
+    }
+
+    pub fn json(&self) -> Value {
+        let Report { config, faulty, within_bound, states, outcomes, runs, stop, .. } =
+            &self.report;
+        let mut json = json!({
+            "protocol": config.protocol, "edition": config.edition, "n": config.n, "t": config.t,
+            "faulty": faulty, "rounds": config.rounds, "tweaks": config.tweaks,
+            "within_bound": within_bound,
+        });
+        match runs {
+            Some(runs) => {
+                json["runs"] = json!(runs);
+                json["seed"] = json!(self.seed);
+                json["shard"] = json!(self.shard.map(|(index, count)| format!("{index}/{count}")));
+            }
+            None => json["states"] = json!(states),
+        }
+        json["outcomes"] = json!(outcomes);
+        json["stopped_by"] = json!(stop.as_ref().map(ToString::to_string));
+        let findings = self.report.findings.iter().zip(&self.paths);
+        json["claims"] =
+            findings.map(|(finding, path)| finding_json(finding, path.as_deref())).collect();
+        let witnesses = self.report.witnesses.iter();
+        json["witnesses"] = witnesses
+            .map(|it| json!({"id": it.id, "statement": it.statement, "seen": it.is_seen}))
+            .collect();
+        json
+    }
+}
+
+/// Saves a finding's counterexample, if it has one, or says why that failed.
+pub fn keep<P: Protocol>(finding: &Finding<P>, folder: &Path) -> Option<PathBuf> {
+    let saved = save(&finding.counterexample.as_ref()?.scenario, finding.id, folder);
+    let explain = |error| {
+        let (id, folder) = (finding.id, folder.display());
+        console::notice(format!(
+            "cannot save the counterexample to {id} in {folder}: {error}; it is in the output"
+        ));
+    };
+    saved.map_err(explain).ok()
+}
+
+pub fn finding_json<P: Protocol>(finding: &Finding<P>, path: Option<&Path>) -> Value {
+    let mut json = json!({
+        "id": finding.id, "statement": finding.statement,
+        "verdict": finding.verdict.to_string(), "basis": finding.basis,
+    });
+    if let Some(is_reached) = finding.is_reached {
+        json["premise_reached"] = json!(is_reached);
+    }
+    if let Some(runs) = finding.reached_runs {
+        json["premise_runs"] = json!(runs);
+    }
+    if let Some(bound) = &finding.bound {
+        json["worst"] = json!(finding.worst);
+        json["bound"] = json!(bound.value());
+    }
+    json["counterexample"] = json!(path.map(Path::to_string_lossy));
+    if let Some(found) = &finding.counterexample {
+        let violation = &found.violation;
+        json["violation"] = json!({"step": violation.step, "processes": violation.processes, "detail": violation.detail});
+        if path.is_none() {
+            let file = format!("{:?}", found.scenario);
+            json["scenario"] = serde_json::from_str(&file).unwrap_or(Value::String(file));
+        }
+    }
+    json
+}
