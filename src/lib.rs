@@ -30,5 +30,5 @@ pub use error::Error;
 pub use judge::{Judge, Violation};
 pub use protocol::{Data, Inputs, Links, Protocol};
 pub use rational::Rational;
-pub use scenario::{Delivery, Field, Replay, Scenario, Step};
+pub use scenario::{Delivery, Field, Peer, Replay, Scenario, Step, Story, Turn};
 pub use tactics::{Dice, Lies, Tactics};

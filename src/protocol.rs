@@ -4,7 +4,7 @@ use std::hash::Hash;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Adversary, Catalog, Claim, Config, Error, Field, Request, Scenario, Tactics};
+use crate::{Adversary, Catalog, Claim, Config, Error, Field, Request, Scenario, Story, Tactics};
 
 /// Plain data: what the engines can copy, compare, share between threads and write out.
 ///
@@ -131,6 +131,12 @@ pub trait Protocol: Sized + Send + Sync + 'static {
     fn merge(&self, first: &Self::Message, second: &Self::Message) -> Option<Self::Message> {
         let _ = (first, second);
         None
+    }
+
+    /// Explains one step of a replay in the protocol's own terms, and offers values to plot.
+    /// Without it, a replay shows the traitors' messages and the fields in which states differ.
+    fn narrate(&self, story: &mut Story<'_, Self>) {
+        let _ = story;
     }
 
     /// The number by which files and reports know the process with this input, if inputs are

@@ -18,6 +18,7 @@ pub use shrink::shrink;
 pub use system::{Pass, System};
 
 pub use crate::judge::Record;
+pub use crate::scenario::narration::{Chapter, Depth, Note, Series};
 pub use crate::tactics::Schedule;
 
 /// The known spelling of a name that may differ from it in letter case or surrounding spaces.

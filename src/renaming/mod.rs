@@ -49,6 +49,7 @@ mod exhaustive;
 mod formulas;
 mod links;
 mod message;
+mod narrate;
 mod payload;
 mod rules;
 mod selection;
@@ -69,7 +70,7 @@ use state::Phase;
 pub use state::State;
 
 use crate::{Adversary, Catalog, Claim, Config, Error, Field, Inputs, Links, Protocol};
-use crate::{Rational, Request, Scenario, Tactics};
+use crate::{Rational, Request, Scenario, Story, Tactics};
 
 /// The protocols `log`, `constant` and `two-step`, in any edition.
 #[derive(Clone, Debug)]
@@ -232,6 +233,10 @@ impl Protocol for Renaming {
 
     fn merge(&self, first: &Message, second: &Message) -> Option<Message> {
         simplify::merge(first, second)
+    }
+
+    fn narrate(&self, story: &mut Story<'_, Self>) {
+        narrate::step(self, story);
     }
 
     fn id(id: &Id) -> Option<u64> {

@@ -153,6 +153,11 @@ impl VotingRules {
         self.selection_steps + self.rounds
     }
 
+    /// Where the values that `select` keeps stand among the N sorted ones.
+    pub(super) fn selected_positions(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.picks).map(|pick| self.trim + pick * self.stride)
+    }
+
     /// The k for which `step` validates votes against A_k, the ids with a Ready quorum by the end
     /// of step k. It is always 3 in the paper. In the repair it falls by one in each voting step.
     pub fn validation_level(&self, step: usize) -> usize {

@@ -17,17 +17,17 @@ use crate::Rational;
 pub(super) struct Selector {
     /// The paper's `Ids`: what the next step broadcasts.
     outgoing: IdSet,
-    readys: List<(Id, Readys)>,
+    pub readys: List<(Id, Readys)>,
     /// The ids of step 1. Only Lemma A.1 reads them later.
     pub heard: IdSet,
 }
 
 /// What a process knows of the Ready messages for one id.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-struct Readys {
-    standing: Standing,
-    is_sent: bool,
-    links: LinkSet,
+pub(super) struct Readys {
+    pub standing: Standing,
+    pub is_sent: bool,
+    pub links: LinkSet,
 }
 
 /// When an id reached its Ready quorum.
@@ -100,7 +100,7 @@ impl Selector {
     }
 
     /// Lines 16 to 20, 24 and 25.
-    fn count_readys(&mut self, rules: &VotingRules, step: usize, inbox: &[Option<&Message>]) {
+    pub fn count_readys(&mut self, rules: &VotingRules, step: usize, inbox: &[Option<&Message>]) {
         for (link, message) in inbox.iter().enumerate() {
             if let Some(Message::Ready(ids)) = message {
                 tally(&mut self.readys, ids, |readys| readys.links.insert(link));

@@ -113,7 +113,7 @@ pub(super) fn approximate(
     // The copies of the filler are not stored, only counted at their place in the order.
     let copies = rules.size.n - received.len();
     let below = if copies == 0 { 0 } else { received.partition_point(|&value| value < filler) };
-    let selected = (0..rules.picks).map(|pick| match rules.trim + pick * rules.stride {
+    let selected = rules.selected_positions().map(|position| match position {
         position if position < below => received[position],
         position if position < below + copies => filler,
         position => received[position - copies],

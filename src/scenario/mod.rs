@@ -1,8 +1,10 @@
 //! Scenarios: one run written down, as every engine saves it and as people write it.
 
 mod field;
+pub(crate) mod narration;
 mod read;
 mod replay;
+mod story;
 mod text;
 mod write;
 
@@ -11,6 +13,7 @@ use std::sync::Arc;
 
 pub use field::Field;
 pub use replay::{Replay, Step};
+pub use story::{Peer, Story, Turn};
 
 use crate::engine::Cast;
 use crate::{Config, Error, Protocol};

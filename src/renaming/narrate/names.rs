@@ -1,0 +1,76 @@
+//! From ranks to names.
+
+use itertools::Itertools;
+
+use super::super::{Edition, Id, Renaming, Rules, weighted};
+use super::ranks::spread;
+use super::words::{self, decimal, exact};
+use super::{Story, Turn, correct_ids, ranked_ids};
+use crate::{Protocol, Rational};
+
+/// The value that the process would round to get the name of `id`.
+fn rank(protocol: &Renaming, turn: &Turn<'_>, id: Id) -> Option<Rational> {
+    match &protocol.rules {
+        Rules::Voting(rules) if rules.edition == Edition::Weighted => {
+            weighted::rank(rules, turn.after.ranks(), id)
+        }
+        _ => turn.after.ranks().get(id).cloned(),
+    }
+}
+
+pub(super) fn plot(protocol: &Renaming, story: &mut Story<'_>) {
+    let correct = correct_ids(story.turns);
+    let ids = ranked_ids(story.turns);
+    // Correct ids come first, so that a flood of forged ones cannot crowd them out.
+    for &id in ids.iter().sorted_by_key(|&&id| !correct.contains(id)) {
+        let owner = correct.contains(id).then_some(id);
+        story.plot(format_args!("rank of id {id}"), owner, |turn| {
+            Some(rank(protocol, turn, id)?.to_f64())
+        });
+    }
+}
+
+pub(super) fn tell(protocol: &Renaming, story: &mut Story<'_>) {
+    let turns = story.turns;
+    let own_rank = |turn: &Turn<'_>| rank(protocol, turn, *turn.input);
+    let name = |turn: &Turn<'_>| protocol.output(turn.input, turn.after);
+    story.tell("name", |turn| {
+        let Some((rank, name)) = own_rank(turn).zip(name(turn)) else {
+            return Some("none: it has no rank for its own id".to_owned());
+        };
+        Some(match &protocol.rules {
+            Rules::Voting(_) => format!("{name}, rounded from its own rank {}", exact(&rank)),
+            Rules::TwoStep(_) => format!("{name} = {}", super::two_step::sum(turn)),
+        })
+    });
+
+    let named = turns.iter().filter_map(|turn| Some((turn, own_rank(turn)?, name(turn)?)));
+    let clash = named.sorted_by_key(|it| it.0.input).tuple_windows().find(|(a, b)| a.2 >= b.2);
+    let Some(((p, p_rank, p_name), (q, q_rank, q_name))) = clash else { return };
+    let result = match p_name == q_name {
+        true => format!("both get the name {p_name}"),
+        false => format!("they get the names {p_name} and {q_name}, out of order"),
+    };
+    let (p, q) = (p.process, q.process);
+    let Rules::Voting(rules) = &protocol.rules else {
+        return story
+            .highlight(format!("Processes {p} and {q} count different echoes, so {result}."));
+    };
+    let widest = spread(turns, p).max(spread(turns, q));
+    let margin = &rules.delta - &Rational::ONE;
+    if rules.edition != Edition::Weighted && widest > margin {
+        story.highlight(format!(
+            "After {}, the processes still disagree on a rank by {}. Rounding is safe only up to \
+             delta - 1 = {}.",
+            words::counted(rules.rounds, "voting step", "voting steps"),
+            exact(&widest),
+            exact(&margin)
+        ));
+    }
+    story.highlight(format!(
+        "Process {p} ranks itself at {} and process {q} ranks itself at {}. Each rounds to the \
+         nearest integer, so {result}.",
+        decimal(&p_rank),
+        decimal(&q_rank)
+    ));
+}

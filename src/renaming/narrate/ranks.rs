@@ -1,0 +1,107 @@
+//! The first ranks, and how the votes move them.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use super::super::{Edition, Id, IdSet, VotingRules};
+use super::voting::{Ballot, Ballots, valid_ranks};
+use super::words::{self, counted, decimal, exact};
+use super::{Story, Turn, processes, ranked_ids, tell_ids};
+use crate::{Peer, Rational};
+
+/// The largest N at which a line has room for every vote.
+const MOST_VOTES_LISTED: usize = 10;
+
+pub(super) fn first(rules: &VotingRules, story: &mut Story<'_>) {
+    let turns = story.turns;
+    let ids = ranked_ids(turns);
+    let holds = |turn: &Turn<'_>, id| turn.after.ranks().get(id).is_some();
+    let is_split = |&id: &Id| !turns.iter().all(|turn| holds(turn, id));
+    let split: Vec<_> = ids.iter().copied().filter(is_split).collect();
+    if let Some(&id) = split.first() {
+        let holders = processes(turns, |turn| holds(turn, id));
+        let others = match &split[1..] {
+            [] => String::new(),
+            rest => format!(" They also disagree on {}.", words::ids(rest.iter().copied())),
+        };
+        story.highlight(match rules.edition {
+            Edition::Weighted => format!("Id {id} has weight 1 only at {holders}.{others}"),
+            _ => format!(
+                "Id {id} is accepted only at {holders}, where it pushes the first rank of every \
+                 larger id up by delta = {}.{others}",
+                exact(&rules.delta)
+            ),
+        });
+    }
+    if rules.edition == Edition::Weighted {
+        return;
+    }
+    let topic = format!("first ranks: the k-th accepted id gets k * {}", rules.delta);
+    let describe = |turn: &Turn<'_>| {
+        let ranks = turn.after.ranks().iter();
+        let ranks = words::list(ranks.map(|(id, rank)| format!("{id} at {}", decimal(rank))));
+        Some(if ranks.is_empty() { "none".to_owned() } else { ranks })
+    };
+    if split.is_empty() { story.detail(topic, describe) } else { story.tell(topic, describe) }
+}
+
+pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots<'_>) {
+    let turns = story.turns;
+    let ids = ranked_ids(turns);
+    let has_moved = |id| {
+        let ranks =
+            turns.iter().map(|turn| (turn.before.ranks().get(id), turn.after.ranks().get(id)));
+        ranks.into_iter().any(|(before, after)| after.is_some() && before != after)
+    };
+    let involved: IdSet = turns.iter().filter(|it| it.is_involved).map(|it| *it.input).collect();
+    let differing = ids.iter().copied().filter(|&id| spread(turns, id) != Rational::ZERO);
+    let notable = differing.filter(|&id| has_moved(id));
+    let notable =
+        notable.sorted_by_cached_key(|&id| (!involved.contains(id), Reverse(spread(turns, id))));
+    let topic = if rules.edition == Edition::Weighted { "weight of id" } else { "rank of id" };
+    let is_listed = rules.size.n <= MOST_VOTES_LISTED;
+    if is_listed && story.step == rules.selection_steps + 1 && notable.len() > 0 {
+        let filler =
+            if rules.edition == Edition::Weighted { "0" } else { "the receiver's own rank" };
+        story.title(format!(
+            "voting step 1 of {}. A new value is the mean of the votes in [ ]; * marks a Byzantine \
+             vote, and ' a missing one, which counts as {filler}",
+            rules.rounds
+        ));
+    }
+    tell_ids(story, topic, &ids, notable, |turn, id| {
+        let rank = exact(turn.after.ranks().get(id)?);
+        let ballots = &ballots[&turn.process];
+        Some(match is_listed {
+            true => format!("{rank} from {}", column(rules, turn, ballots, id)),
+            false => {
+                let votes = counted(valid_ranks(ballots, id).count(), "valid vote", "valid votes");
+                format!("{rank} from {votes}")
+            }
+        })
+    });
+}
+
+/// The distance between the lowest and highest rank of `id` after the step.
+pub(super) fn spread(turns: &[Turn<'_>], id: Id) -> Rational {
+    let ranks = turns.iter().filter_map(|turn| turn.after.ranks().get(id));
+    ranks.minmax().into_option().map_or(Rational::ZERO, |(low, high)| high - low)
+}
+
+/// The N values for `id` in order, with brackets around those that `select` keeps.
+fn column(rules: &VotingRules, turn: &Turn<'_>, ballots: &[Ballot<'_>], id: Id) -> String {
+    let mark = |sender| if matches!(sender, Peer::Traitor(_)) { "*" } else { "" };
+    let mut values: Vec<_> = valid_ranks(ballots, id).map(|(it, from)| (it, mark(from))).collect();
+    let own = turn.before.ranks().get(id).filter(|_| rules.edition != Edition::Weighted);
+    let zero = Rational::ZERO;
+    values.resize(rules.size.n, (own.unwrap_or(&zero), "'"));
+    values.sort();
+    let mut shown = values.iter().enumerate().map(|(position, (value, mark))| {
+        match rules.selected_positions().contains(&position) {
+            true => format!("[{}{mark}]", decimal(value)),
+            false => format!("{}{mark}", decimal(value)),
+        }
+    });
+    shown.join(" ")
+}

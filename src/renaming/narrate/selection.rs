@@ -1,0 +1,155 @@
+//! Id selection: who heard which id, and which quorums were met or missed.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::super::rules::TIMELY_STEP;
+use super::super::selection::{self, Readys, Selector};
+use super::super::{Edition, Id, IdSet, Message, Phase, VotingRules};
+use super::words::{self, against, counted};
+use super::{Story, Turn, correct_ids, processes, tell_ids};
+use crate::Peer;
+
+pub(super) fn announcements(story: &mut Story<'_>) {
+    story.title("each process announces its id");
+    let correct = correct_ids(story.turns);
+    let heard = |turn: &Turn<'_>| -> IdSet {
+        selection::announcements(&turn.inbox).map(|(_, id)| id).collect()
+    };
+    let forged = |turn: &Turn<'_>| -> IdSet {
+        heard(turn).iter().copied().filter(|&id| !correct.contains(id)).collect()
+    };
+    let anywhere: IdSet = story.turns.iter().flat_map(|turn| forged(turn).to_vec()).collect();
+    if !anywhere.is_empty() {
+        story.tell("forged ids heard", |turn| Some(words::ids(forged(turn).iter().copied())));
+        let audience = match story.turns.iter().map(forged).all_equal() {
+            true => "every process",
+            false => "some processes and not to others",
+        };
+        let ids = words::ids(anywhere.iter().copied());
+        story.highlight(format!("Traitors announce the forged {ids} to {audience}."));
+    }
+    story.detail("all ids heard", |turn| Some(heard(turn).iter().join(", ")));
+}
+
+pub(super) fn quorums(rules: &VotingRules, story: &mut Story<'_>) {
+    if story.step < TIMELY_STEP { echoes(rules, story) } else { readys(rules, story) }
+}
+
+fn echoes(rules: &VotingRules, story: &mut Story<'_>) {
+    let (turns, quorum) = (story.turns, rules.echo_quorum);
+    let effect = if rules.edition == Edition::Weighted { "gives weight 1" } else { "sends Ready" };
+    story.title(format!("on {} for an id, a process {effect}", counted(quorum, "Echo", "Echoes")));
+    let passes =
+        |turn: &Turn<'_>, id| turn.after.has_readied(id) || turn.after.ranks().get(id).is_some();
+    let heard = turns.iter().filter_map(|turn| selector(&turn.before.0)).map(|it| &it.heard);
+    let readied = turns.iter().filter_map(|turn| selector(&turn.after.0));
+    let ids: IdSet = (heard.flat_map(|ids| ids.iter().copied()))
+        .chain(readied.flat_map(|it| it.readys.iter().map(|&(id, _)| id)))
+        .chain(turns.iter().flat_map(|turn| turn.after.ranks().ids()))
+        .collect();
+    let correct = correct_ids(turns);
+    let passed = |id| turns.iter().filter(|turn| passes(turn, id)).count();
+    let notable =
+        ids.iter().copied().filter(|&id| !correct.contains(id) || passed(id) < turns.len());
+    let split_first = notable.sorted_by_cached_key(|&id| [0, turns.len()].contains(&passed(id)));
+    tell_ids(story, "id", &ids, split_first, |turn, id| {
+        let has_id = |link: &usize| matches!(turn.inbox[*link], Some(Message::Echo(ids)) if ids.contains(id));
+        let (count, tally) = tally(turn, (0..turn.inbox.len()).filter(has_id), "Echo", "Echoes");
+        let effect = if passes(turn, id) { format!(": {effect}") } else { String::new() };
+        Some(format!("{tally}, {}{effect}", against(count, quorum)))
+    });
+}
+
+fn readys(rules: &VotingRules, story: &mut Story<'_>) {
+    let (turns, step) = (story.turns, story.step);
+    let is_last = step == rules.selection_steps;
+    let (quorum, goal) = match step {
+        TIMELY_STEP => (rules.timely_quorum, "timely"),
+        _ => (rules.accept_quorum, "accepted"),
+    };
+    let relay = rules.relay_quorum.filter(|_| !is_last);
+    let relay = relay.map_or(String::new(), |quorum| format!("; on {quorum}, a process relays it"));
+    story.title(format!("on {} an id is {goal}{relay}", counted(quorum, "Ready", "Readys")));
+
+    let counts: Vec<_> =
+        turns.iter().filter_map(|turn| counted_readys(rules, step, turn)).collect();
+    let before = |p: usize, id| selector(&turns[p].before.0).map(|it| readys_of(it, id));
+    let after = |p: usize, id| readys_of(&counts[p], id);
+    let meets_goal = |readys: &Readys| readys.standing.is_within(step);
+    let met = |id| (0..turns.len()).filter(|&p| meets_goal(&after(p, id))).count();
+    let is_split = |id| ![0, turns.len()].contains(&met(id));
+    let has_news = |id| (0..turns.len()).any(|p| before(p, id) != Some(after(p, id)));
+
+    // An id that only traitors speak of, and to no effect, is left out: there may be millions.
+    let entries = counts.iter().flat_map(|it| &it.readys);
+    let live = entries.filter(|(_, it)| it.is_sent || meets_goal(it));
+    let ids: IdSet = live.map(|&(id, _)| id).collect();
+    let correct = correct_ids(turns);
+    let is_settled = |id| {
+        let was_met = |p| before(p, id).is_some_and(|it| it.standing.accepted_in.is_some());
+        (0..turns.len()).all(was_met) || correct.contains(id) && met(id) == turns.len()
+    };
+    let notable = ids.iter().copied().filter(|&id| !is_settled(id) && (has_news(id) || is_last));
+    tell_ids(story, "id", &ids, notable.sorted_by_cached_key(|&id| !is_split(id)), |turn, id| {
+        let p = turns.iter().position(|other| other.process == turn.process)?;
+        let now = after(p, id);
+        let links = (0..turn.inbox.len()).filter(|&link| now.links.contains(link));
+        let (count, tally) = tally(turn, links, "Ready", "Readys");
+        let negation = if meets_goal(&now) { "" } else { "not " };
+        let relays = !is_last && now.is_sent && !before(p, id)?.is_sent;
+        let relays = if relays { "; relays Ready" } else { "" };
+        Some(format!("{tally}, {}: {negation}{goal}{relays}", against(count, quorum)))
+    });
+
+    if step == TIMELY_STEP {
+        for id in ids.iter().copied().filter(|&id| is_split(id)).take(2) {
+            let holders = processes(turns, |turn| turn.after.timely().contains(id));
+            story.highlight(format!(
+                "Id {id} is timely only at {holders}. A process checks the spacing of a vote on \
+                 the ids in its own validation set, so they will not all judge votes alike."
+            ));
+        }
+    }
+}
+
+fn selector(phase: &Phase) -> Option<&Selector> {
+    match phase {
+        Phase::Selecting(selector) => Some(selector),
+        _ => None,
+    }
+}
+
+/// The last step of selection discards its counts, so they are made again.
+fn counted_readys<'a>(
+    rules: &VotingRules,
+    step: usize,
+    turn: &Turn<'a>,
+) -> Option<Cow<'a, Selector>> {
+    selector(&turn.after.0).map(Cow::Borrowed).or_else(|| {
+        let mut selector = selector(&turn.before.0)?.clone();
+        selector.count_readys(rules, step, &turn.inbox);
+        Some(Cow::Owned(selector))
+    })
+}
+
+fn readys_of(selector: &Selector, id: Id) -> Readys {
+    let position = selector.readys.binary_search_by_key(&id, |&(id, _)| id);
+    position.map(|position| selector.readys[position].1.clone()).unwrap_or_default()
+}
+
+/// The number of links, and such as `3 Echoes (1 Byzantine)`.
+fn tally(
+    turn: &Turn<'_>,
+    links: impl Iterator<Item = usize> + Clone,
+    one: &str,
+    many: &str,
+) -> (usize, String) {
+    let count = links.clone().count();
+    let text = counted(count, one, many);
+    match links.filter(|&link| matches!(turn.senders[link], Peer::Traitor(_))).count() {
+        0 => (count, text),
+        lies => (count, format!("{text} ({lies} Byzantine)")),
+    }
+}

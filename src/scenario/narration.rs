@@ -1,0 +1,106 @@
+//! Sets the stage for [`Protocol::narrate`], and collects what it says.
+
+use super::{Peer, Replay, Scenario, Story, Turn};
+use crate::Protocol;
+
+/// How much of a story is wanted.
+#[derive(Clone, Copy, Debug)]
+pub struct Depth {
+    /// Whether [`Story::detail`] is heard.
+    pub has_details: bool,
+    /// The most topics in a step.
+    pub most_notes: usize,
+    /// The most plotted series in a step.
+    pub most_series: usize,
+}
+
+/// All that a protocol said about one step.
+#[derive(Debug, Default)]
+pub struct Chapter {
+    /// What the step is for.
+    pub title: String,
+    /// The topics, in the order told.
+    pub notes: Vec<Note>,
+    /// How many more there were.
+    pub omitted: usize,
+    /// Sentences for the summary.
+    pub highlights: Vec<String>,
+    /// Values to plot.
+    pub series: Vec<Series>,
+    /// Whether the notes stand in for the states.
+    pub hides_states: bool,
+}
+
+/// What happened to one topic.
+#[derive(Debug)]
+pub struct Note {
+    /// The topic.
+    pub topic: String,
+    /// Each distinct text, after the processes of which it is true.
+    pub rows: Vec<(Vec<u64>, String)>,
+}
+
+/// One plotted quantity, after one step.
+#[derive(Debug)]
+pub struct Series {
+    /// Its name, which is the same in every step.
+    pub name: String,
+    /// The process that rounds it to get its output.
+    pub rounded_by: Option<u64>,
+    /// Its value at each correct process.
+    pub values: Vec<Option<f64>>,
+}
+
+impl<P: Protocol> Scenario<P> {
+    /// What the protocol says about `step`, which `replay` must have completed.
+    #[doc(hidden)]
+    pub fn narrate(
+        &self,
+        protocol: &P,
+        replay: &Replay<P>,
+        step: usize,
+        involved: &[u64],
+        depth: Depth,
+    ) -> Chapter {
+        let (cast, wiring) = (self.cast(), protocol.links().wiring());
+        let before = step.checked_sub(2).map_or(&replay.start, |last| &replay.steps[last].states);
+        let now = &replay.steps[step - 1];
+        let faulty = self.faulty.len();
+        let mut lies = vec![None; self.correct.len() * faulty];
+        for delivery in self.deliveries.iter().filter(|delivery| delivery.step == step) {
+            lies[delivery.to * faulty + delivery.from] = Some(&*delivery.message);
+        }
+        let correct: Vec<_> = cast.labels.iter().map(|&it| Some(Peer::Correct(it))).collect();
+        let traitors: Vec<_> = self.senders(protocol).into_iter().map(Peer::Traitor).collect();
+        let turns = cast.labels.iter().enumerate().map(|(p, &process)| {
+            let senders = cast.inbox(wiring, p, &correct, |from| traitors.get(from));
+            Turn {
+                process,
+                input: &self.correct[p],
+                before: &before[p],
+                after: &now.states[p],
+                inbox: cast.inbox(wiring, p, &now.sent, |from| lies[p * faulty + from]).into_vec(),
+                senders: senders.into_iter().flatten().copied().collect(),
+                is_involved: involved.contains(&process),
+            }
+        });
+        let turns: Vec<_> = turns.collect();
+        let mut story = Story { step, turns: &turns, depth, chapter: Chapter::default() };
+        protocol.narrate(&mut story);
+        story.chapter
+    }
+
+    /// The states with each link labelled by its sender's index, so that they can be compared.
+    #[doc(hidden)]
+    pub fn aligned(&self, protocol: &P, states: &[P::State]) -> Vec<P::State> {
+        let (n, wiring) = (self.config.n, protocol.links().wiring());
+        let aligned = states.iter().zip(self.cast().correct).map(|(state, receiver)| {
+            let mut sender_of = vec![0; n];
+            (0..n).for_each(|sender| sender_of[wiring(n, receiver, sender)] = sender);
+            let mut state = state.clone();
+            protocol.relabel(&mut state, &sender_of);
+            state
+        });
+        aligned.collect()
+    }
+}
