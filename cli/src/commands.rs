@@ -91,10 +91,7 @@ pub fn supervise<P: Protocol, T>(
 fn notice_if_out_of_bound<P: Protocol>(query: &Query) -> Result<(), Error> {
     let (system, _) = query.open::<P>()?;
     if !system.within_bound(query.faulty) {
-        let (config, faulty) = (&system.config, query.faulty);
-        console::notice(format!(
-            "{config} with {faulty} faulty is outside the protocol's condition, so nothing is promised"
-        ));
+        console::notice_out_of_bound(&system.config, query.faulty);
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar};
-use turncoat::Error;
+use turncoat::{Config, Error};
 use turncoat_harness::Control;
 
 /// Writes results. Colour is dropped for pipes and under `NO_COLOR`. A reader that has gone away,
@@ -28,6 +28,12 @@ pub fn print_json(value: &serde_json::Value) -> Result<(), Error> {
 
 pub fn notice(text: impl Display) {
     aside("note", &text.to_string());
+}
+
+pub fn notice_out_of_bound(config: &Config, faulty: usize) {
+    notice(format!(
+        "{config} with {faulty} faulty is outside the protocol's condition, so nothing is promised"
+    ));
 }
 
 pub fn error(text: impl Display) {

@@ -11,6 +11,7 @@ mod args;
 mod audit;
 mod commands;
 mod console;
+mod explain;
 mod input;
 mod replay;
 mod report;
@@ -37,8 +38,11 @@ enum Status {
 #[derive(Subcommand)]
 enum PaperCommand {
     /// Test every claim of the paper, and show them in one table
-    #[command(after_help = "Examples:\n  turncoat audit\n  turncoat audit --json")]
+    #[command(after_help = "Examples:\n  turncoat audit\n  turncoat audit --html audit.html")]
     Audit(audit::Arguments),
+    /// Print the JSON Schema of scenario files, for an editor
+    #[command(after_help = "Examples:\n  turncoat schema > scenario.schema.json")]
+    Schema,
 }
 
 /// Runs `check`, `search`, `replay`, `minimize`, `explore` and the rest on `P`, with the flags,
@@ -56,6 +60,7 @@ pub fn turncoat() -> ExitCode {
         .version(env!("CARGO_PKG_VERSION"));
     run(command, |command, matches| match PaperCommand::from_arg_matches(matches) {
         Ok(PaperCommand::Audit(arguments)) => audit::run(&arguments),
+        Ok(PaperCommand::Schema) => console::print(explain::SCHEMA).map(|()| Status::Clean),
         Err(_) => commands::run::<Renaming>(command, matches),
     })
 }

@@ -1,7 +1,10 @@
 //! `audit`: every claim of the paper, from searches that are run afresh each time.
 
 mod evidence;
+mod page;
 mod table;
+
+use std::path::PathBuf;
 
 use turncoat::Error;
 use turncoat_harness::Control;
@@ -14,6 +17,9 @@ use crate::console::{self, Progress};
 pub struct Arguments {
     #[command(flatten)]
     output: Output,
+    /// Also write the table as a page, linked to a page for each counterexample
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
@@ -27,6 +33,9 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     } else {
         console::print(&audit.text())
     }?;
+    if let Some(path) = &arguments.html {
+        page::publish(&audit, path)?;
+    }
     let is_whole = evidence.reports.iter().all(|(_, report)| report.stop.is_none());
     Ok(if is_whole { Status::Clean } else { Status::Unknown })
 }

@@ -1,0 +1,68 @@
+//! The audit as a page, with a page for each counterexample in a folder beside it.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use itertools::Itertools;
+use minijinja::{Value, context};
+use turncoat::Error;
+use turncoat_harness::Verdict;
+
+use super::table::{Audit, Entry};
+use crate::explain::{Run, page};
+use crate::replay::write;
+use crate::report::text::against_bound;
+
+/// Writes the table to `path`, such as `audit.html`, and the runs to `audit-runs/`.
+pub fn publish(audit: &Audit<'_>, path: &Path) -> Result<(), Error> {
+    let mut folder = path.file_stem().unwrap_or_default().to_owned();
+    folder.push("-runs");
+    let mut links = HashMap::new();
+    for entry in audit.entries() {
+        let Some(found) = &entry.finding.counterexample else { continue };
+        let (replay, name) = (found.scenario.replay()?, file_name(entry));
+        let run = Run::new(&found.scenario, &replay, false)?.about(entry.finding.id);
+        write(&path.with_file_name(&folder).join(&name), &run.page()?)?;
+        let link = format!("{}/{name}", percent_encoded(folder.as_encoded_bytes()));
+        links.insert(name, link);
+    }
+    let cell = |entry: &Entry<'_>| {
+        let (n, t) = entry.size();
+        context! {
+            n, t,
+            verdict => entry.finding.verdict.to_string(),
+            basis => entry.finding.basis,
+            measure => against_bound(entry.measured),
+            link => links.get(&file_name(entry)),
+        }
+    };
+    let editions = audit.entries().map(|it| &it.report.config.edition).unique().collect_vec();
+    let rows = audit.rows.iter().map(|row| {
+        let cells = editions.iter().map(|&edition| {
+            let entries = row.editions.iter().flatten();
+            entries.filter(|it| it.report.config.edition == *edition).map(cell).collect_vec()
+        });
+        let cells = cells.collect_vec();
+        context! { protocol => row.protocol, id => row.id, statement => row.statement, cells }
+    });
+    let rows: Vec<Value> = rows.collect();
+    let weak = audit.entries().map(|entry| entry.finding);
+    let weak = weak.filter(|it| !matches!(it.verdict, Verdict::Violated | Verdict::Holds));
+    let legend = weak.map(|it| (it.verdict.to_string(), &it.basis)).unique().sorted().collect_vec();
+    let values = context! { editions, rows, legend, left_out => audit.left_out };
+    write(path, &page::render("audit.html", values)?)
+}
+
+fn file_name(entry: &Entry<'_>) -> String {
+    let (config, claim) = (&entry.report.config, entry.finding.id);
+    format!("{}-{}-{}-{}-{claim}.html", config.protocol, config.edition, config.n, config.t)
+}
+
+/// Keeps a folder's name from being read as a scheme, a query or a fragment.
+fn percent_encoded(name: &[u8]) -> String {
+    let encode = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"-._".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    name.iter().map(encode).collect()
+}
