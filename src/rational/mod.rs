@@ -3,6 +3,7 @@
 mod text;
 
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::num::NonZeroU64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
@@ -24,11 +25,35 @@ use num_integer::Integer;
 pub struct Rational(Repr);
 
 /// Always in lowest terms, and `Big` only if `Small` cannot hold it, so equal values look alike.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Eq)]
 enum Repr {
     /// Both parts fit an `i64`, so a sum of two products of parts fits an `i128`.
     Small(i64, NonZeroU64),
     Big(Arc<RBig>),
+}
+
+impl PartialEq for Repr {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        #[cold]
+        fn eq_big(left: &RBig, right: &RBig) -> bool {
+            left == right
+        }
+        match (self, other) {
+            (Self::Small(a, b), Self::Small(c, d)) => a == c && b == d,
+            (Self::Big(left), Self::Big(right)) => eq_big(left, right),
+            _ => false,
+        }
+    }
+}
+
+impl Hash for Repr {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Self::Small(top, bottom) => (bottom.get(), top).hash(hasher),
+            Self::Big(big) => (0_u64, big).hash(hasher),
+        }
+    }
 }
 
 impl Rational {
@@ -78,43 +103,67 @@ impl Rational {
 
     /// The mean of `values`, or `None` if there are none.
     pub fn mean<'a>(values: impl Iterator<Item = &'a Self> + Clone) -> Option<Self> {
-        let first = values.clone().next()?;
-        if values.clone().all(|value| value == first) {
+        Self::weighted_mean(values.map(|value| (value, 1)))
+    }
+
+    /// The mean of a multiset, given as each value with its number of copies.
+    pub fn weighted_mean<'a>(
+        values: impl Iterator<Item = (&'a Self, usize)> + Clone,
+    ) -> Option<Self> {
+        let mut values = values.filter(|&(_, copies)| copies > 0);
+        let all = values.clone();
+        let (first, _) = values.next()?;
+        if values.all(|(value, _)| value == first) {
             return Some(first.clone());
         }
-        Some(Self::small_mean(values.clone()).unwrap_or_else(|| {
-            let count = RBig::from(values.clone().count());
-            Self::from_big(values.fold(RBig::ZERO, |sum, value| sum + value.big()) / count)
+        Some(Self::small_mean(all.clone()).unwrap_or_else(|| {
+            let (sum, count) =
+                all.fold((RBig::ZERO, RBig::ZERO), |(sum, count), (value, copies)| {
+                    (sum + value.big() * RBig::from(copies), count + RBig::from(copies))
+                });
+            Self::from_big(sum / count)
         }))
     }
 
     /// Compares `self - other` with `gap`. It is faster than subtracting, which must reduce.
-    #[inline]
+    #[inline(always)]
     pub fn cmp_difference(&self, other: &Self, gap: &Self) -> Ordering {
-        if let (Some((a, b)), Some((c, d)), Some((e, f))) =
-            (self.small(), other.small(), gap.small())
+        if let (&Repr::Small(a, b), &Repr::Small(c, d), &Repr::Small(e, f)) =
+            (&self.0, &other.0, &gap.0)
+            && (a.unsigned_abs() | c.unsigned_abs() | e.unsigned_abs() | (b | d | f).get()) >> 31
+                == 0
         {
-            // With parts below 2^41, a product of three cannot overflow.
-            if (a.abs() | b | c.abs() | d | e.abs() | f) >> 41 == 0 {
-                let difference = (a * d).wrapping_sub(c * b);
-                return difference.wrapping_mul(f).cmp(&(b * d).wrapping_mul(e));
-            }
+            // With parts below 2^31, two factors fit an `i64` and three fit an `i128`.
+            let [b, d, f] = [b.get(), d.get(), f.get()].map(u64::cast_signed);
+            let difference = a.wrapping_mul(d).wrapping_sub(c.wrapping_mul(b));
+            let widen = |left: i64, right: i64| i128::from(left).wrapping_mul(right.into());
+            return widen(difference, f).cmp(&widen(b.wrapping_mul(d), e));
         }
+        self.cmp_wide_difference(other, gap)
+    }
+
+    #[cold]
+    fn cmp_wide_difference(&self, other: &Self, gap: &Self) -> Ordering {
         (self - other).cmp(gap)
     }
 
-    fn small_mean<'a>(values: impl Iterator<Item = &'a Self>) -> Option<Self> {
-        let (mut sum, mut common, mut count) = (0_i128, 1_u64, 0_u64);
-        for value in values {
-            let Repr::Small(top, bottom) = value.0 else { return None };
-            let shared = gcd(common, bottom.get());
-            let widen = bottom.get() / shared;
-            let term = i128::from(top).checked_mul((common / shared).into())?;
-            sum = sum.checked_mul(widen.into())?.checked_add(term)?;
-            common = common.checked_mul(widen)?;
-            count += 1;
+    fn small_mean<'a>(values: impl Iterator<Item = (&'a Self, usize)>) -> Option<Self> {
+        let (mut sum, mut common, mut count) = (0_i64, 1_i64, 0_i64);
+        for (value, copies) in values {
+            let Repr::Small(mut top, bottom) = value.0 else { return None };
+            let (bottom, copies) = (bottom.get().cast_signed(), i64::try_from(copies).ok()?);
+            if count == 0 {
+                common = bottom;
+            } else if bottom != common {
+                let shared = gcd(common.cast_unsigned(), bottom.cast_unsigned()).cast_signed();
+                top = top.checked_mul(common / shared)?;
+                sum = sum.checked_mul(bottom / shared)?;
+                common = common.checked_mul(bottom / shared)?;
+            }
+            sum = sum.checked_add(top.checked_mul(copies)?)?;
+            count = count.checked_add(copies)?;
         }
-        Some(Self::reduce(sum, common.checked_mul(count)?.into()))
+        Some(Self::new(sum, common.checked_mul(count)?))
     }
 
     #[inline]
@@ -183,7 +232,7 @@ impl Ord for Rational {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (self.small(), other.small()) {
-            (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
+            (Some((a, b)), Some((c, d))) => a.wrapping_mul(d).cmp(&c.wrapping_mul(b)),
             _ => cmp_big(self, other),
         }
     }

@@ -34,7 +34,7 @@ impl FromStr for Rational {
         let parsed = match text.split_once('/') {
             None => decimal(text),
             Some((top, bottom)) => decimal(top).and_then(|top| match decimal(bottom)? {
-                Rational::ZERO => Err(Flaw::ZeroDenominator),
+                zero if zero == Rational::ZERO => Err(Flaw::ZeroDenominator),
                 bottom => Ok(top / bottom),
             }),
         };

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::Rational;
 
 /// A list that needs no allocation at the sizes that are searched most.
-pub(super) type List<T> = SmallVec<[T; 10]>;
+pub(super) type List<T> = SmallVec<[T; 8]>;
 
 /// An original name.
 pub type Id = u64;
@@ -87,8 +87,11 @@ pub struct Vote(List<(Id, Rational)>);
 impl Vote {
     /// The rank of this id.
     pub fn get(&self, id: Id) -> Option<&Rational> {
-        let position = self.0.partition_point(|(other, _)| *other < id);
-        self.0.get(position).filter(|(other, _)| *other == id).map(|(_, rank)| rank)
+        // A scan beats a binary search on the short votes that searches spend their time on.
+        let skipped =
+            if self.len() > 16 { self.partition_point(|(other, _)| *other < id) } else { 0 };
+        let (other, rank) = self[skipped..].iter().find(|(other, _)| *other >= id)?;
+        (*other == id).then_some(rank)
     }
 
     /// The ids that have a rank.

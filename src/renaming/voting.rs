@@ -12,8 +12,8 @@ use super::selection::Standing;
 use super::{Id, IdSet, Message, Validation, Vote, VotingRules};
 use crate::Rational;
 
-/// The values for one id, one from each link.
-pub(super) type Column<'a> = SmallVec<[&'a Rational; 32]>;
+/// The multiset of values for one id: each value, with the number of links that gave it.
+pub(super) type Column<'a> = SmallVec<[(&'a Rational, usize); 12]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub(super) struct Voter {
@@ -49,15 +49,14 @@ impl Voter {
     pub fn receive(&mut self, rules: &VotingRules, step: usize, inbox: &[Option<&Message>]) {
         self.heard = IdSet::default();
         let validation_set = self.validation_set(rules, step);
-        let valid = votes(inbox).filter(|vote| flaw(rules, &validation_set, vote).is_none());
-        let mut columns = Columns::new(valid);
+        let mut columns =
+            Columns::new(votes(inbox), |vote| flaw(rules, &validation_set, vote).is_none());
         let exempt: IdSet =
             if rules.keeps_timely { self.timely().collect() } else { IdSet::default() };
         let mut column = Column::new();
         self.ranks.retain(|id, rank| {
             // Algorithm 3 lines 3 to 8.
-            columns.take(id, &mut column);
-            if column.len() < rules.vote_quorum && !exempt.contains(id) {
+            if columns.take(id, &mut column) < rules.vote_quorum && !exempt.contains(id) {
                 return false;
             }
             *rank = approximate(rules, &mut column, rank);
@@ -110,42 +109,74 @@ pub(super) fn approximate(
     filler: &Rational,
 ) -> Rational {
     sort(received);
-    // The copies of the filler are not stored, only counted at their place in the order.
-    let copies = rules.size.n - received.len();
-    let below = if copies == 0 { 0 } else { received.partition_point(|&value| value < filler) };
-    let selected = rules.selected_positions().map(|position| match position {
-        position if position < below => received[position],
-        position if position < below + copies => filler,
-        position => received[position - copies],
-    });
-    Rational::mean(selected).unwrap_or_else(|| filler.clone())
+    let missing = rules.size.n - received.iter().map(|&(_, copies)| copies).sum::<usize>();
+    let below = received.iter().take_while(|&&(value, _)| missing > 0 && value < filler).count();
+    let (lower, upper) = received.split_at(below);
+    // `select` keeps the positions trim, trim + stride and so on. Count those that each value fills.
+    let (mut selected, mut end, mut picked) = (Column::new(), 0, 0);
+    let mut pass = |(value, copies)| {
+        let earlier = picked;
+        end += copies;
+        while picked < rules.picks && rules.trim + picked * rules.stride < end {
+            picked += 1;
+        }
+        if picked > earlier {
+            selected.push((value, picked - earlier));
+        }
+    };
+    lower.iter().copied().for_each(&mut pass);
+    pass((filler, missing));
+    upper.iter().copied().for_each(&mut pass);
+    Rational::weighted_mean(selected.iter().copied()).unwrap_or_else(|| filler.clone())
 }
 
 /// Algorithm 3 line 15.
-pub(super) fn sort(column: &mut [&Rational]) {
-    column.sort_unstable();
+pub(super) fn sort(column: &mut [(&Rational, usize)]) {
+    column.sort_unstable_by_key(|&(value, _)| value);
 }
 
 /// Reads several votes side by side, one id at a time in ascending order.
-pub(super) struct Columns<'a>(SmallVec<[&'a [(Id, Rational)]; 32]>);
+pub(super) struct Columns<'a>(SmallVec<[(&'a [(Id, Rational)], usize); 12]>);
 
 impl<'a> Columns<'a> {
-    pub fn new(votes: impl Iterator<Item = &'a Vote>) -> Self {
-        Self(votes.map(|vote| &**vote).collect())
+    /// Keeps the votes that `count`. Most votes in a step are equal, so those are read only once.
+    pub fn new(votes: impl Iterator<Item = &'a Vote>, counts: impl Fn(&Vote) -> bool) -> Self {
+        /// Looking further for an equal vote would let traitors make this quadratic.
+        const MOST_COMPARED: usize = 6;
+        let mut distinct = Self(SmallVec::new());
+        for vote in votes {
+            match distinct
+                .0
+                .iter_mut()
+                .rev()
+                .take(MOST_COMPARED)
+                .find(|(known, _)| **known == **vote)
+            {
+                Some((_, copies)) => *copies += 1,
+                None if counts(vote) => distinct.0.push((vote, 1)),
+                None => {}
+            }
+        }
+        distinct
     }
 
-    /// Replaces `column` with the ranks that the votes give to `id`.
-    pub fn take(&mut self, id: Id, column: &mut Column<'a>) {
+    /// Replaces `column` with the ranks that the votes give to `id`, and says how many those are.
+    #[inline]
+    pub fn take(&mut self, id: Id, column: &mut Column<'a>) -> usize {
         column.clear();
-        for unread in &mut self.0 {
+        let mut count = 0;
+        for (unread, copies) in &mut self.0 {
             while let [(other, rank), rest @ ..] = *unread
                 && *other <= id
             {
                 *unread = rest;
                 if *other == id {
-                    column.push(rank);
+                    column.push((rank, *copies));
+                    count += *copies;
+                    break;
                 }
             }
         }
+        count
     }
 }

@@ -16,7 +16,7 @@ pub(super) fn first_weights(quorate: &IdSet) -> Vote {
 /// One voting step. An absent vote or entry counts as 0, and a weight of 0 is not stored.
 pub(super) fn receive(rules: &VotingRules, voter: &mut Voter, inbox: &[Option<&Message>]) {
     let mentioned: IdSet = votes(inbox).flat_map(Vote::ids).collect();
-    let (mut columns, mut column) = (Columns::new(votes(inbox)), Column::new());
+    let (mut columns, mut column) = (Columns::new(votes(inbox), |_| true), Column::new());
     let weights = mentioned.iter().map(|&id| {
         columns.take(id, &mut column);
         (id, approximate(rules, &mut column, &Rational::ZERO))

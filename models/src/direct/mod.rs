@@ -198,9 +198,8 @@ impl<P: Protocol> Clone for Node<P> {
     }
 }
 
-/// A 64-bit digest that is the same in every run, so that state counts can be pinned.
+/// A 64-bit digest, by the hash function that stateright uses for its own fingerprints.
 fn digest(value: impl Hash) -> u64 {
-    let mut hasher = std::hash::DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
+    const HASHER: ahash::RandomState = ahash::RandomState::with_seeds(1, 2, 3, 4);
+    HASHER.hash_one(value)
 }

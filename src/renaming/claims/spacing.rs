@@ -1,5 +1,7 @@
 //! The lemmas that keep ids δ apart, and so keep correct votes valid.
 
+use std::ptr;
+
 use itertools::Itertools;
 
 use super::super::message::List;
@@ -69,22 +71,35 @@ pub(super) fn correct_ids_stay_apart(rules: &VotingRules) -> Claim {
 }
 
 /// Lemma A.2, on the multisets that a run offers: the correct ranks of two neighbouring ids.
-pub(super) fn sorting_keeps_spacing(rules: &VotingRules, sort: fn(&mut [&Rational])) -> Claim {
+pub(super) fn sorting_keeps_spacing(
+    rules: &VotingRules,
+    sort: fn(&mut [(&Rational, usize)]),
+) -> Claim {
     let delta = rules.delta.clone();
     let claim = Claim::new("A.2", "sorting two multisets of delta-spaced pairs keeps the spacing");
     claim.after(rules.selection_steps..=rules.steps() - 1, move |moment, judge| {
         let are_spaced = |lower: &Column<'_>, upper: &Column<'_>| {
-            lower.iter().zip(upper).all(|(low, high)| high.cmp_difference(low, &delta).is_ge())
+            copies(lower)
+                .zip(copies(upper))
+                .dedup_by(|a, b| ptr::eq(a.0, b.0) && ptr::eq(a.1, b.1))
+                .all(|(low, high)| high.cmp_difference(low, &delta).is_ge())
         };
-        let mut columns = Columns::new(moment.states.iter().map(|state| state.ranks()));
-        let (mut lower, mut upper) = (Column::new(), Column::new());
+        let mut columns = Columns::new(moment.states.iter().map(|state| state.ranks()), |_| true);
+        let (mut lower, mut upper, mut is_lower_whole) =
+            (&mut Column::new(), &mut Column::new(), false);
         for &id in moment.inputs.iter().copied().collect::<IdSet>().iter() {
             std::mem::swap(&mut lower, &mut upper);
-            columns.take(id, &mut upper);
-            let is_whole = lower.len() == moment.states.len() && upper.len() == lower.len();
-            if is_whole && are_spaced(&lower, &upper) {
-                let (mut lower, mut upper) =
-                    (Column::from_slice(&lower), Column::from_slice(&upper));
+            let is_whole = columns.take(id, upper) == moment.states.len();
+            if std::mem::replace(&mut is_lower_whole, is_whole)
+                && is_whole
+                && are_spaced(lower, upper)
+            {
+                // Where all votes are equal there is nothing to sort.
+                if upper.len() == 1 {
+                    judge.witness(true);
+                    continue;
+                }
+                let (mut lower, mut upper) = (Column::from_slice(lower), Column::from_slice(upper));
                 sort(&mut lower);
                 sort(&mut upper);
                 judge.require(are_spaced(&lower, &upper), [], |[]| {
@@ -95,6 +110,10 @@ pub(super) fn sorting_keeps_spacing(rules: &VotingRules, sort: fn(&mut [&Rationa
             }
         }
     })
+}
+
+fn copies<'a>(column: &[(&'a Rational, usize)]) -> impl Iterator<Item = &'a Rational> {
+    column.iter().flat_map(|&(value, copies)| std::iter::repeat_n(value, copies))
 }
 
 /// Lemma A.3.
@@ -135,7 +154,7 @@ mod tests {
     fn a2_catches_a_sort_that_is_not_monotone() {
         let file = include_str!("../../../tests/scenarios/log-4-1-duplicate-name.json");
         let scenario = Scenario::<Renaming>::parse(file).unwrap();
-        let fails_with = |sort: fn(&mut [&Rational])| {
+        let fails_with = |sort: fn(&mut [(&Rational, usize)])| {
             let mut system = System::<Renaming>::new(&scenario.config).unwrap();
             let Rules::Voting(rules) = system.protocol.rules() else { unreachable!() };
             system.claims = vec![super::sorting_keeps_spacing(rules, sort)];
@@ -145,7 +164,7 @@ mod tests {
             run.ledger.records[0].broken
         };
         assert!(fails_with(
-            |column| column.sort_by_key(|rank| rank.floor().to_i64().map(|it| it % 2))
+            |column| column.sort_by_key(|(rank, _)| rank.floor().to_i64().map(|it| it % 2))
         ));
         assert!(!fails_with(super::super::super::voting::sort));
     }

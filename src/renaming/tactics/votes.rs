@@ -69,8 +69,13 @@ impl Coalition {
         if self.camps.is_empty() || dice.one_in(2) {
             self.split(view, envelope.bounds.len(), dice);
         }
-        if dice.one_in(2) {
-            dice.shuffle_front(&mut self.order, usize::MAX);
+        match dice.below(3) {
+            0 => {}
+            1 => dice.shuffle_front(&mut self.order, usize::MAX),
+            // The camps then push receivers further the way that they lean, or back.
+            _ => self
+                .order
+                .sort_by_key(|&to| view.states[to].ranks().get(view.inputs[view.inputs.len() - 1])),
         }
         let mut receivers = &self.order[..];
         for camp in &self.camps {
@@ -97,17 +102,27 @@ impl Coalition {
     fn split(&mut self, view: &View<'_, Renaming>, ids: usize, dice: &mut Dice<'_>) {
         self.camps.clear();
         let mut left = view.states.len();
-        for camps_after in (0..dice.pick(&[1, 2, 2, 2, 3])).rev() {
-            let size = if camps_after == 0 { left } else { dice.below(left + 1) };
+        // A split between low and high does the most to keep the receivers apart.
+        let polarity = (!dice.one_in(3)).then(|| dice.below(2));
+        let camps = if polarity.is_some() { 2 } else { dice.pick(&[1, 2, 2, 3]) };
+        for camps_after in (0..camps).rev() {
+            let size = if camps_after == 0 {
+                left
+            } else {
+                (1 + dice.below(left.saturating_sub(1))).min(left)
+            };
             left -= size;
-            let blemish = match dice.below(16) {
-                14 => Blemish::Omit(dice.below(ids)),
-                15 => Blemish::Squeeze(dice.below(ids)),
+            let blemish = match dice.below(24) {
+                22 => Blemish::Omit(dice.below(ids)),
+                23 => Blemish::Squeeze(dice.below(ids)),
                 _ => Blemish::None,
             };
             self.camps.push(Camp {
                 size,
-                shape: any_shape(ids, dice),
+                shape: match polarity {
+                    Some(first) => Shape::Rising([0, usize::MAX][(first + camps_after) % 2]),
+                    None => any_shape(ids, dice),
+                },
                 blemish,
                 strays: dice.pick(&[
                     Strays::Follow,
@@ -117,7 +132,7 @@ impl Coalition {
                     Strays::High,
                     Strays::Omit,
                 ]),
-                voters: if dice.one_in(4) { dice.below(view.faulty) } else { view.faulty },
+                voters: if dice.one_in(8) { dice.below(view.faulty) } else { view.faulty },
                 dissent: dice.one_in(2).then(|| any_shape(ids, dice)),
             });
         }
@@ -125,13 +140,13 @@ impl Coalition {
 }
 
 fn any_shape(ids: usize, dice: &mut Dice<'_>) -> Shape {
-    match dice.below(14) {
-        0..4 => Shape::Rising(usize::MAX),
-        4..8 => Shape::Rising(0),
-        8 => Shape::Rising(dice.below(ids)),
-        9 => Shape::Between(dice.below(5) as i64),
-        10 | 11 => Shape::Tight(dice.below(ids), dice.below(5) as i64),
-        12 => Shape::Falling(dice.below(ids)),
+    match dice.below(8) {
+        0 => Shape::Rising(usize::MAX),
+        1 => Shape::Rising(0),
+        2 => Shape::Rising(dice.below(ids)),
+        3 => Shape::Between(dice.below(5) as i64),
+        4 | 5 => Shape::Tight(dice.below(ids), dice.below(5) as i64),
+        6 => Shape::Falling(dice.below(ids)),
         _ => Shape::Scattered(dice.word()),
     }
 }
@@ -142,12 +157,12 @@ impl<'a> Envelope<'a> {
             view.states.iter().map(|state| state.ranks()).dedup_by(|a, b| a.ids().eq(b.ids()));
         let ids: IdSet = distinct.flat_map(Vote::ids).chain(view.inputs.iter().copied()).collect();
         let (mut columns, mut column) =
-            (Columns::new(view.states.iter().map(|it| it.ranks())), Column::new());
+            (Columns::new(view.states.iter().map(|it| it.ranks()), |_| true), Column::new());
         let bounds = ids.iter().map(|&id| {
             columns.take(id, &mut column);
             let (low, high) = column
                 .iter()
-                .copied()
+                .map(|it| it.0)
                 .minmax()
                 .into_option()
                 .unwrap_or((&rules.delta, &rules.delta));
