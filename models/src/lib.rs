@@ -6,6 +6,8 @@
 mod actors;
 mod check;
 mod direct;
+mod prove;
 
 pub use actors::explore;
 pub use check::{Check, Engine, assert_holds, reductions};
+pub use prove::{Decision, Obligation, Proof, Prove};

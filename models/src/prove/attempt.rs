@@ -1,0 +1,171 @@
+//! One run of the engine: asks the solver, keeps the record, and turns answers into verdicts.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use turncoat::engine::{ClaimSet, System};
+use turncoat::renaming::{Renaming, Rules};
+use turncoat::{Config, Error};
+use turncoat_harness::{Finding, Query, Report, Verdict, Watch, write_atomically};
+
+use super::rules::Voting;
+use super::smt::{Lemma, Term};
+use super::solver::{self, Model};
+use super::two_step::TwoStep;
+use super::{Decision, Obligation, Proof, Prove};
+
+/// A claim's id, and the lemmas that together give it.
+pub(super) type Argument = (&'static str, Vec<Lemma>);
+
+pub(super) struct Attempt<'a> {
+    prove: &'a Prove,
+    pub query: &'a Query,
+    pub system: &'a System<Renaming>,
+    pub started: Instant,
+    pub watch: Watch,
+    pub report: Report<Renaming>,
+    obligations: Vec<Obligation>,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(
+        prove: &'a Prove,
+        query: &'a Query,
+        system: &'a System<Renaming>,
+        claims: ClaimSet,
+    ) -> Self {
+        Self {
+            prove,
+            query,
+            system,
+            started: Instant::now(),
+            watch: Watch::start(query),
+            report: Report::new(system, query.faulty, claims),
+            obligations: Vec::new(),
+        }
+    }
+
+    pub fn by_lemmas(&mut self) -> Result<(), Error> {
+        let mut arguments = Vec::new();
+        for Finding { id, bound, .. } in &self.report.findings {
+            let (bound, faulty) = (bound.as_ref(), self.query.faulty);
+            let lemmas = match self.system.protocol.rules() {
+                Rules::Voting(rules) => Voting::new(rules, faulty).argument(id, bound),
+                Rules::TwoStep(rules) => TwoStep::new(rules, faulty).argument(id, bound),
+            };
+            match lemmas {
+                Some(lemmas) => arguments.push((*id, lemmas)),
+                None if self.query.claims.is_empty() => {}
+                None => {
+                    return Err(Error::new(format!(
+                        "prove does not model the claim {id}; use check or search for it"
+                    )));
+                }
+            }
+        }
+        self.report.findings.retain(|finding| arguments.iter().any(|(id, _)| *id == finding.id));
+        self.ask(&arguments, "", &[])?;
+        for (id, lemmas) in &arguments {
+            let names = lemmas.iter().map(|it| &it.name).unique().collect_vec();
+            match self.gap(lemmas) {
+                Some(gap) => self.finding(id).basis = gap,
+                None if names.len() == 1 => self.holds(id, format!("the obligation {}", names[0])),
+                None => self.holds(id, format!("{} obligations, all proved", names.len())),
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts each new lemma to the solver, after `options`. Returns the models of those refuted.
+    pub fn ask(
+        &mut self,
+        arguments: &[Argument],
+        options: &str,
+        variables: &[Term],
+    ) -> Result<Vec<(&'static str, Model)>, Error> {
+        let lemmas = arguments.iter().flat_map(|(id, lemmas)| lemmas.iter().map(|it| (*id, it)));
+        let new = lemmas.clone().unique_by(|(_, lemma)| &lemma.name);
+        let new = new.filter(|(_, lemma)| self.obligation(lemma).is_none()).collect_vec();
+        let subject = format!("{}, {} faulty", self.system.config, self.query.faulty);
+        // Every file is written first, so that the files do not depend on the solver.
+        let files = new.iter().map(|(_, lemma)| self.emit(lemma, &subject));
+        let files = files.collect::<Result<Vec<_>, _>>()?;
+        let decide = |(_, lemma): &(_, &Lemma)| {
+            let text = options.to_owned() + &lemma.text(&subject);
+            let answer = solver::decide(&self.prove.solver, text, variables, &self.watch);
+            self.query.control.advance(1);
+            answer
+        };
+        let answers: Result<Vec<_>, _> =
+            self.query.pool()?.install(|| new.par_iter().with_max_len(1).map(decide).collect());
+
+        let mut models = Vec::new();
+        for (((id, lemma), file), answer) in new.into_iter().zip(files).zip(answers?) {
+            let (name, statement) = (lemma.name.clone(), lemma.statement.clone());
+            let (result, reason, claims) = (answer.decision, answer.reason, Vec::new());
+            self.obligations.push(Obligation { name, statement, result, reason, claims, file });
+            models.extend((result == Decision::Refuted).then_some((id, answer.model)));
+        }
+        for (id, lemma) in lemmas {
+            let users = self.obligations.iter_mut().filter(|it| it.name == lemma.name);
+            users.filter(|it| !it.claims.contains(&id)).for_each(|it| it.claims.push(id));
+        }
+        Ok(models)
+    }
+
+    /// Why these lemmas are not all proved, unless they are.
+    pub fn gap(&self, lemmas: &[Lemma]) -> Option<String> {
+        lemmas.iter().find_map(|lemma| {
+            let name = &lemma.name;
+            match self.obligation(lemma).map(|it| (it.result, &it.reason)) {
+                Some((Decision::Proved, _)) => None,
+                Some((_, Some(reason))) => Some(format!("the obligation {name} is open: {reason}")),
+                Some((result, None)) => Some(format!("the obligation {name} is {result}")),
+                None => Some(format!("the obligation {name} was not tried")),
+            }
+        })
+    }
+
+    pub fn holds(&mut self, id: &str, basis: String) {
+        let finding = self.finding(id);
+        (finding.verdict, finding.basis) = (Verdict::Holds, basis);
+    }
+
+    pub fn finding(&mut self, id: &str) -> &mut Finding<Renaming> {
+        let mut findings = self.report.findings.iter_mut();
+        findings.find(|finding| finding.id == id).expect("only selected claims are worked on")
+    }
+
+    /// The claims that are still unknown because some lemma is false, not because the solver failed.
+    pub fn doubted(&self) -> Vec<&'static str> {
+        let refuted = self.obligations.iter().filter(|it| it.result == Decision::Refuted);
+        let mut ids = self.report.with_verdict(Verdict::Unknown);
+        ids.retain(|id| refuted.clone().any(|it| it.claims.contains(id)));
+        ids
+    }
+
+    pub fn finish(mut self) -> Proof {
+        self.report.stop = self.watch.stop();
+        Proof { report: self.report, obligations: self.obligations }
+    }
+
+    fn obligation(&self, lemma: &Lemma) -> Option<&Obligation> {
+        self.obligations.iter().find(|it| it.name == lemma.name)
+    }
+
+    fn emit(&self, lemma: &Lemma, subject: &str) -> Result<Option<PathBuf>, Error> {
+        let Some(folder) = &self.prove.folder else { return Ok(None) };
+        let Config { protocol, edition, n, t, rounds, tweaks, .. } = &self.system.config;
+        let mut parts = vec![format!("{protocol}-{edition}-{n}-{t}")];
+        let faulty = self.query.faulty;
+        parts.extend((faulty != *t).then(|| format!("faulty-{faulty}")));
+        parts.extend(rounds.map(|rounds| format!("rounds-{rounds}")));
+        parts.extend(tweaks.iter().chain([&lemma.name]).cloned());
+        let path = folder.join(parts.join("-") + ".smt2");
+        write_atomically(&path, lemma.text(subject).as_bytes())
+            .map_err(|error| Error::new(format!("cannot write {path:?}: {error}")))?;
+        Ok(Some(path))
+    }
+}

@@ -1,0 +1,87 @@
+//! Tests that the encoding computes what the core does, on seeded random runs.
+//!
+//! Each test fixes the inputs of some terms and has the solver prove that their values are the
+//! core's. So the very text that the lemmas are made of is tested, and it must be satisfiable.
+
+mod ranked;
+mod two_step;
+mod whole_run;
+
+use itertools::Itertools;
+use turncoat::engine::{ClaimSet, Sampler, Schedule, Style, System};
+use turncoat::renaming::{Id, Message, Renaming};
+use turncoat::{Config, Protocol, Replay, Scenario};
+use turncoat_harness::{Query, Watch};
+
+use super::smt::{Script, Term, all};
+use super::{Decision, Prove, solver};
+
+/// A sampled run, and what the core made of it.
+struct Run {
+    protocol: Renaming,
+    scenario: Scenario<Renaming>,
+    replay: Replay<Renaming>,
+}
+
+impl Run {
+    fn sample(config: &Config, faulty: usize, seed: u64) -> Self {
+        let system = System::<Renaming>::new(config).unwrap();
+        let protocol = system.protocol.clone();
+        let sampler = Sampler::new(system, faulty, Style::Tactical).unwrap();
+        let schedule = Schedule { bytes: Vec::new(), tail: Some(seed) };
+        let sample = sampler.run(&schedule, ClaimSet::only(0), protocol.steps(), false);
+        let scenario = sample.into_scenario(&sampler.system);
+        Self { protocol, replay: scenario.replay().unwrap(), scenario }
+    }
+
+    /// What each traitor sends to a process in a step.
+    fn lies(&self, step: usize, to: usize) -> Vec<Option<&Message>> {
+        let lie = |from| {
+            let mut deliveries = self.scenario.deliveries.iter();
+            deliveries
+                .find(|it| (it.step, it.from, it.to) == (step, from, to))
+                .map(|it| &*it.message)
+        };
+        (0..self.scenario.faulty.len()).map(lie).collect()
+    }
+
+    fn inbox(&self, step: usize, to: usize) -> Vec<Option<&Message>> {
+        let sent = self.replay.steps[step - 1].sent.iter().map(Option::as_ref);
+        sent.chain(self.lies(step, to)).collect()
+    }
+
+    /// Every id that is mentioned, ascending.
+    fn ids(&self) -> Vec<Id> {
+        let mentioned = self.scenario.deliveries.iter().flat_map(|it| match &*it.message {
+            Message::Id(id) => vec![*id],
+            Message::Echo(ids) | Message::Ready(ids) => ids.to_vec(),
+            Message::Vote(vote) => vote.ids().collect(),
+            _ => Vec::new(),
+        });
+        mentioned.chain(self.scenario.correct.iter().copied()).sorted().dedup().collect()
+    }
+}
+
+/// `base`, and `base` under each tweak that applies to it.
+fn with_each_tweak(base: &Config) -> Vec<Config> {
+    let tweaked = Renaming::catalog().tweaks.into_iter().map(|(name, _)| base.clone().tweak(name));
+    [base.clone()].into_iter().chain(tweaked).filter(|it| Renaming::new(it).is_ok()).collect()
+}
+
+fn assert_follows(script: Script, facts: Vec<Term>, scenario: &Scenario<Renaming>) {
+    let text = script.claim("drift", "", all(facts)).text("");
+    let watch = Watch::start(&Query::from(scenario.config.clone()));
+    let answer = solver::decide("z3".as_ref(), text, &[], &watch).unwrap();
+    assert_eq!(answer.decision, Decision::Proved, "{:?} {scenario:?}", answer.reason);
+}
+
+fn has_solver(test: &str) -> bool {
+    use std::io::Write;
+    let is_available = Prove::new().is_available();
+    if !is_available {
+        assert!(std::env::var_os("TURNCOAT_REQUIRE_Z3").is_none(), "z3 is required, but missing");
+        // Unlike `eprintln`, this is not captured.
+        writeln!(std::io::stderr(), "z3 is missing, so this was left out: {test}").unwrap();
+    }
+    is_available
+}

@@ -1,0 +1,100 @@
+//! What to do about a claim whose lemmas failed: look for a real run.
+//!
+//! Both searches are limited by work and not by time, so their verdicts are repeatable.
+
+use turncoat::renaming::{Renaming, Rules};
+use turncoat::{Error, Protocol};
+use turncoat_harness::{Search, Verdict};
+
+use super::attempt::Attempt;
+use super::rules::Voting;
+use super::whole_run::WholeRun;
+
+/// The largest whole runs that the solver is given.
+const MOST_PROCESSES: usize = 10;
+const MOST_ROUNDS: usize = 6;
+const MOST_FORGED: usize = 3;
+/// In z3's own units of work.
+const WHOLE_RUN_EFFORT: u64 = 10_000_000;
+
+/// Sampling does about this much work, where a step of one run costs N³.
+const SAMPLING_EFFORT: u64 = 100_000_000;
+const SAMPLED_RUNS: (u64, u64) = (4, 20_000);
+
+impl Attempt<'_> {
+    pub fn by_whole_run(&mut self) -> Result<(), Error> {
+        let (Rules::Voting(rules), doubted) = (self.system.protocol.rules(), self.doubted()) else {
+            return Ok(());
+        };
+        let voting = Voting::new(rules, self.query.faulty);
+        let is_small = rules.size.n <= MOST_PROCESSES
+            && rules.rounds <= MOST_ROUNDS
+            && voting.most_forged() <= MOST_FORGED;
+        if doubted.is_empty() || voting.is_weighted() || !is_small {
+            return Ok(());
+        }
+        let run = WholeRun::new(voting);
+        let lemmas = doubted.into_iter().filter_map(|id| {
+            Some((id, vec![run.lemma(id, self.report.finding(id)?.bound.as_ref())?]))
+        });
+        let arguments: Vec<_> = lemmas.collect();
+        let premises = voting.shifts_suffice();
+        let needs: Vec<_> = arguments.iter().map(|(id, _)| (*id, premises.clone())).collect();
+        self.ask(&needs, "", &[])?;
+        if self.gap(&premises).is_some() {
+            return Ok(());
+        }
+
+        let options = format!("(set-option :rlimit {WHOLE_RUN_EFFORT})\n");
+        let models = self.ask(&arguments, &options, &run.lies.variables())?;
+        for (id, lemmas) in &arguments {
+            if self.gap(lemmas).is_none() {
+                self.holds(id, "the whole run, as one formula".into());
+            }
+        }
+        let finds = models.iter().filter_map(|(id, model)| {
+            Some((*id, run.lies.scenario(voting, &self.system.config, model)?))
+        });
+        self.report.refute(self.query, finds.collect())?;
+        for id in self.report.with_verdict(Verdict::Violated) {
+            self.finding(id).basis = "a run that the solver found, replayed on the core".into();
+        }
+        Ok(())
+    }
+
+    pub fn by_sampling(&mut self) -> Result<(), Error> {
+        let doubted = self.doubted();
+        if doubted.is_empty() {
+            return Ok(());
+        }
+        let mut query = self.query.clone();
+        query.claims = doubted.iter().map(|&id| id.to_owned()).collect();
+        query.timeout = query.timeout.map(|limit| limit.saturating_sub(self.started.elapsed()));
+        let cost = (self.system.config.n.pow(3) * self.system.protocol.steps()) as u64;
+        let runs = (SAMPLING_EFFORT / cost).clamp(SAMPLED_RUNS.0, SAMPLED_RUNS.1);
+        let sampled = Search::new(0).runs(runs).run::<Renaming>(query)?;
+
+        // Our own watch comes first, because it knows the whole time limit.
+        if let Some(stop) = sampled.stop.filter(|_| !self.watch.is_spent()) {
+            self.watch.halt(stop);
+        }
+        let runs = sampled.runs.unwrap_or(0);
+        let cut = self.watch.stop().map_or(String::new(), |stop| format!(" before {stop}"));
+        for found in sampled.findings {
+            if !doubted.contains(&found.id) {
+                // A step function misbehaved.
+                self.report.findings.push(found);
+                continue;
+            }
+            let finding = self.finding(found.id);
+            if found.verdict == Verdict::Violated {
+                finding.basis += ", and sampling found a run, replayed on the core";
+                (finding.verdict, finding.worst) = (found.verdict, found.worst);
+                finding.counterexample = found.counterexample;
+            } else {
+                finding.basis += &format!(", but {runs} sampled runs found nothing{cut}");
+            }
+        }
+        Ok(())
+    }
+}
