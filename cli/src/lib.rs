@@ -13,6 +13,7 @@ mod commands;
 mod console;
 mod explain;
 mod input;
+mod prove;
 mod replay;
 mod report;
 
@@ -40,6 +41,9 @@ enum PaperCommand {
     /// Test every claim of the paper, and show them in one table
     #[command(after_help = "Examples:\n  turncoat audit\n  turncoat audit --html audit.html")]
     Audit(audit::Arguments),
+    /// Prove claims for all real-valued votes, with the SMT solver z3
+    #[command(after_help = prove::EXAMPLES)]
+    Prove(prove::Arguments),
     /// Print the JSON Schema of scenario files, for an editor
     #[command(after_help = "Examples:\n  turncoat schema > scenario.schema.json")]
     Schema,
@@ -56,10 +60,12 @@ pub fn main<P: Protocol>() -> ExitCode {
 #[doc(hidden)]
 pub fn turncoat() -> ExitCode {
     let command = PaperCommand::augment_subcommands(args::command::<Renaming>("turncoat"))
+        .mut_subcommand("prove", args::with_catalog::<Renaming>)
         .about("Model-check and fuzz order-preserving Byzantine renaming")
         .version(env!("CARGO_PKG_VERSION"));
     run(command, |command, matches| match PaperCommand::from_arg_matches(matches) {
         Ok(PaperCommand::Audit(arguments)) => audit::run(&arguments),
+        Ok(PaperCommand::Prove(arguments)) => prove::run(&arguments),
         Ok(PaperCommand::Schema) => console::print(explain::SCHEMA).map(|()| Status::Clean),
         Err(_) => commands::run::<Renaming>(command, matches),
     })

@@ -68,11 +68,9 @@ impl<'a> Attempt<'a> {
         self.report.findings.retain(|finding| arguments.iter().any(|(id, _)| *id == finding.id));
         self.ask(&arguments, "", &[])?;
         for (id, lemmas) in &arguments {
-            let names = lemmas.iter().map(|it| &it.name).unique().collect_vec();
             match self.gap(lemmas) {
                 Some(gap) => self.finding(id).basis = gap,
-                None if names.len() == 1 => self.holds(id, format!("the obligation {}", names[0])),
-                None => self.holds(id, format!("{} obligations, all proved", names.len())),
+                None => self.holds(id, "z3 proved every obligation that it rests on".into()),
             }
         }
         Ok(())

@@ -27,7 +27,8 @@ impl Attempt<'_> {
             return Ok(());
         };
         let voting = Voting::new(rules, self.query.faulty);
-        let is_small = rules.size.n <= MOST_PROCESSES
+        let is_small = voting.faulty <= 1
+            && rules.size.n <= MOST_PROCESSES
             && rules.rounds <= MOST_ROUNDS
             && voting.most_forged() <= MOST_FORGED;
         if doubted.is_empty() || voting.is_weighted() || !is_small {

@@ -131,8 +131,7 @@ impl Voting<'_> {
         script.natural("forged");
         let (least, most) = (self.least_reach(), self.most_forged());
         script.assume(format!("(<= (* {least} forged) (* {} {}))", self.faulty, self.correct));
-        let statement =
-            format!("the sets of all processes together hold at most {most} forged ids");
+        let statement = format!("the sets of all processes together hold <= {most} forged ids");
         script.claim("size", statement, format!("(<= forged {most})"))
     }
 

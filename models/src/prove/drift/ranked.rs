@@ -150,8 +150,8 @@ fn told(run: &Run, voting: Voting<'_>, id: Id) -> Vec<Told> {
     let is_echo = |it: &Option<_>| matches!(it, Some(Message::Echo(ids)) if ids.contains(id));
     let told = (0..voting.correct).map(|p| {
         let readys = (0..voting.faulty).map(|from| {
-            let lies =
-                (READY_STEP..=voting.rules.selection_steps).map(move |step| run.lies(step, p)[from]);
+            let lies = (READY_STEP..=voting.rules.selection_steps)
+                .map(move |step| run.lies(step, p)[from]);
             lies.map(|it| matches!(it, Some(Message::Ready(ids)) if ids.contains(id)).to_string())
         });
         Told {

@@ -1,0 +1,67 @@
+//! `turncoat prove`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Value, json};
+use turncoat::Error;
+use turncoat::renaming::Renaming;
+use turncoat_models::{Obligation, Proof, Prove};
+
+use crate::args::{Question, Run};
+use crate::report::Published;
+use crate::report::text::wrap;
+use crate::{Status, commands, console};
+
+pub const EXAMPLES: &str = "Examples:
+  turncoat prove log -n 31 -t 10 --edition repaired
+  turncoat prove two-step -n 11 -t 2 --emit obligations";
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    question: Question,
+    #[command(flatten)]
+    run: Run,
+    /// Also write each obligation into this folder, as an .smt2 file
+    #[arg(long, value_name = "DIR")]
+    emit: Option<PathBuf>,
+    /// The z3 executable
+    #[arg(long, value_name = "PATH", default_value = "z3")]
+    solver: PathBuf,
+}
+
+pub fn run(Arguments { question, run, emit, solver }: &Arguments) -> Result<Status, Error> {
+    let prove = emit.iter().fold(Prove::new().solver(solver), Prove::emit);
+    let query = run.budget(question.query());
+    let Proof { report, obligations, .. } =
+        commands::supervise::<Renaming, _>(query, "obligations", |query| prove.run(query))?;
+    let published = Published::new(report, &run.output.out);
+    if run.output.json {
+        let mut json = published.json();
+        json["obligations"] = obligations.iter().map(obligation_json).collect();
+        console::print_json(&json)?;
+    } else {
+        console::print(&format!("{}\n{}", published.text(), table(&obligations)))?;
+    }
+    Ok(published.status())
+}
+
+fn obligation_json(obligation: &Obligation) -> Value {
+    let Obligation { name, statement, result, reason, claims, file, .. } = obligation;
+    json!({
+        "name": name, "statement": statement, "result": result.to_string(), "reason": reason,
+        "claims": claims, "file": file.as_ref().map(|it| it.to_string_lossy()),
+    })
+}
+
+fn table(obligations: &[Obligation]) -> String {
+    const HEADING: &str = "obligation";
+    let width = obligations.iter().map(|it| it.name.len()).fold(HEADING.len(), usize::max);
+    let row = |name: &str, result: &str, statement: &str| {
+        let start = format!("{name:width$}  {result:7}  ");
+        wrap(statement, &start, &" ".repeat(start.len())) + "\n"
+    };
+    let rows = obligations.iter().map(|it| row(&it.name, &it.result.to_string(), &it.statement));
+    row(HEADING, "result", "statement") + &rows.collect::<String>()
+}
