@@ -16,3 +16,6 @@ pub const NESTING: usize = 32;
 
 /// The most digits in a numerator or denominator, and the largest decimal exponent.
 pub const DIGITS: usize = 2000;
+
+/// The largest sum of the sizes of all decimal exponents in a scenario file.
+pub const EXPONENTS: usize = 4_000_000;

@@ -25,7 +25,7 @@ pub(super) struct Voter {
 }
 
 /// Why a vote is not valid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Flaw {
     Missing(Id),
     TooClose(Id, Id),

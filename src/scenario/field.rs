@@ -1,14 +1,16 @@
 //! JSON values that know their place in the file, keep repeated keys, and keep numbers as written.
 
 use std::collections::HashSet;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
-use serde::de::{DeserializeOwned, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use itertools::Itertools;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::text::{check_nesting, located};
+use super::members::Members;
+use super::text::{check_exponents, check_nesting, located};
 use crate::error::{quoted, resolve};
 use crate::{Error, Rational};
 
@@ -25,6 +27,7 @@ pub struct Field<'a> {
 impl<'a> Field<'a> {
     pub(super) fn root(file: &'a str) -> Result<Self, Error> {
         check_nesting(file)?;
+        check_exponents(file)?;
         let root: &RawValue = serde_json::from_str(file).map_err(|error| {
             let (line, column) = (error.line(), error.column());
             Error::new(format!("line {line}, column {column}: not JSON: {}", cause_of(&error)))
@@ -45,10 +48,8 @@ impl<'a> Field<'a> {
     ///
     /// # Errors
     /// If the value is not an array.
-    pub fn items(&self) -> Result<impl ExactSizeIterator<Item = Self> + use<'a>, Error> {
-        let items: Vec<&RawValue> = self.parse("a list in [ ]")?;
-        let parent = *self;
-        Ok(items.into_iter().map(move |item| parent.child(item)))
+    pub fn items(&self) -> Result<impl Iterator<Item = Self> + use<'a>, Error> {
+        self.members('[', "a list in [ ]")
     }
 
     /// The keys and values of an object, in order and with any repeats.
@@ -56,9 +57,7 @@ impl<'a> Field<'a> {
     /// # Errors
     /// If the value is not an object.
     pub fn entries(&self) -> Result<impl Iterator<Item = (Self, Self)> + use<'a>, Error> {
-        let Entries(entries) = self.parse("an object in { }")?;
-        let parent = *self;
-        Ok(entries.into_iter().map(move |(key, value)| (parent.child(key), parent.child(value))))
+        Ok(self.members('{', "an object in { }")?.tuples())
     }
 
     /// A whole number, bare or in quotes.
@@ -158,8 +157,14 @@ impl<'a> Field<'a> {
         self.error(format!("expected {what}, found {}", quoted(self.json.trim_matches('"'))))
     }
 
-    fn child(&self, value: &'a RawValue) -> Self {
-        Self { json: value.get(), ..*self }
+    fn members(
+        &self,
+        bracket: char,
+        what: &str,
+    ) -> Result<impl Iterator<Item = Self> + use<'a>, Error> {
+        let members = Members::of(self.json, bracket).ok_or_else(|| self.expected(what))?;
+        let parent = *self;
+        Ok(members.map(move |json| Self { json, ..parent }))
     }
 }
 
@@ -184,27 +189,4 @@ fn cause_of(error: &serde_json::Error) -> String {
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
     cause.chars().take(200).collect()
-}
-
-struct Entries<'a>(Vec<(&'a RawValue, &'a RawValue)>);
-
-impl<'de> Deserialize<'de> for Entries<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Entries(Vec::new()))
-    }
-}
-
-impl<'de> Visitor<'de> for Entries<'de> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(entry) = map.next_entry()? {
-            self.0.push(entry);
-        }
-        Ok(self)
-    }
 }

@@ -1,6 +1,7 @@
 //! Scenarios: one run written down, as every engine saves it and as people write it.
 
 mod field;
+mod members;
 pub(crate) mod narration;
 mod read;
 mod replay;

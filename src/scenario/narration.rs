@@ -6,7 +6,7 @@ use crate::Protocol;
 /// How much of a story is wanted.
 #[derive(Clone, Copy, Debug)]
 pub struct Depth {
-    /// Whether [`Story::detail`] is heard.
+    /// The answer of [`Story::wants_details`].
     pub has_details: bool,
     /// The most topics in a step.
     pub most_notes: usize,
@@ -36,7 +36,7 @@ pub struct Chapter {
 pub struct Note {
     /// The topic.
     pub topic: String,
-    /// Each distinct text, after the processes of which it is true.
+    /// Each distinct text, after the processes of which it is true. A remark has none.
     pub rows: Vec<(Vec<u64>, String)>,
 }
 

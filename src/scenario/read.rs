@@ -1,6 +1,6 @@
 //! Reads format 1. It forgives spelling, and refuses anything that it would have to guess or drop.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -57,11 +57,12 @@ impl<P: Protocol> Scenario<P> {
         let payloads = P::catalog().payloads;
         let keys = [&["step", "from", "to"], &payloads[..]].concat();
         let (senders, receivers) = (self.senders(protocol), self.labels());
-        let mut taken = HashSet::new();
+        let (sender_at, receiver_at) = (positions(&senders), positions(&receivers));
+        let mut taken = BTreeMap::new();
         for entry in entries.items()? {
             let object = entry.record(&keys)?;
             let step = read_step(&object.require("step")?, protocol.steps())?;
-            let from = position_of(&object.require("from")?, &senders, "sender", "Byzantine")?;
+            let from = position_of(&object.require("from")?, &sender_at, "sender", "Byzantine")?;
             let given = payloads.iter().filter_map(|&key| Some((key, object.get(key)?)));
             let Ok((key, value)) = given.exactly_one() else {
                 let cause = format!("an entry needs exactly one payload: {}", payloads.join(", "));
@@ -69,9 +70,11 @@ impl<P: Protocol> Scenario<P> {
             };
             let message = Arc::new(P::read_payload(key, &value)?);
             let list = object.require("to")?;
+            let is_taken =
+                taken.entry((step, from)).or_insert_with(|| vec![false; receivers.len()]);
             for receiver in list.items()? {
-                let to = position_of(&receiver, &receivers, "receiver", "correct")?;
-                if !taken.insert((step, from, to)) {
+                let to = position_of(&receiver, &receiver_at, "receiver", "correct")?;
+                if std::mem::replace(&mut is_taken[to], true) {
                     return Err(receiver.error(format!(
                         "receiver {} is repeated: it already has a message from {} in step {step}",
                         receivers[to], senders[from]
@@ -115,10 +118,13 @@ fn check_format(root: &Field<'_>) -> Result<(), Error> {
 fn read_config<P: Protocol>(object: &Object<'_>) -> Result<Config, Error> {
     let catalog = P::catalog();
     let protocol = object.require("protocol")?.keyword("protocol", &catalog.protocols)?;
-    let n = read_count(&object.require("n")?, limits::PROCESSES)?;
-    let t = read_count(&object.require("t")?, limits::PROCESSES)?;
+    let (n_field, t_field) = (object.require("n")?, object.require("t")?);
+    let n = read_count(&n_field, limits::PROCESSES)?;
+    let t = read_count(&t_field, limits::PROCESSES)?;
+    let size = Config::new(protocol, n, t).resolve::<P>();
+    let config = size.map_err(|error| if n == 0 { n_field } else { t_field }.error(error))?;
     let edition = object.require("edition")?.keyword("edition", &catalog.editions)?;
-    let mut config = Config::new(protocol, n, t).edition(edition);
+    let mut config = config.edition(edition);
     let optional = |key| object.get(key).filter(|field| !field.is_null());
     if let Some(rounds) = optional("rounds") {
         config.rounds = Some(read_count(&rounds, limits::ROUNDS)?);
@@ -145,15 +151,15 @@ fn read_count(field: &Field<'_>, limit: usize) -> Result<usize, Error> {
 
 fn read_correct<P: Protocol>(object: &Object<'_>, n: usize) -> Result<Vec<P::Input>, Error> {
     let list = object.require("correct")?;
-    let items = list.items()?;
-    if !(1..=n).contains(&items.len()) {
-        let count = items.len();
+    let count = list.items()?.take(n + 1).count();
+    if !(1..=n).contains(&count) {
+        let found = if count == 0 { "none" } else { "more" };
         return Err(
-            list.error(format!("there are {count} processes, but there must be 1 to n = {n}"))
+            list.error(format!("there must be 1 to n = {n} processes, but there are {found}"))
         );
     }
     let mut ids = HashSet::new();
-    let inputs = items.map(|item| {
+    let inputs = list.items()?.map(|item| {
         let input = P::read_input(&item)?;
         match P::id(&input) {
             Some(id) if !ids.insert(id) => Err(item.error(format!("the id {id} is repeated"))),
@@ -188,9 +194,19 @@ fn read_step(field: &Field<'_>, steps: usize) -> Result<usize, Error> {
     }
 }
 
-fn position_of(field: &Field<'_>, known: &[u64], role: &str, kind: &str) -> Result<usize, Error> {
+fn positions(labels: &[u64]) -> BTreeMap<u64, usize> {
+    labels.iter().copied().zip(0..).collect()
+}
+
+fn position_of(
+    field: &Field<'_>,
+    known: &BTreeMap<u64, usize>,
+    role: &str,
+    kind: &str,
+) -> Result<usize, Error> {
     let given = field.integer()?;
-    known.iter().position(|&label| label == given).ok_or_else(|| {
+    known.get(&given).copied().ok_or_else(|| {
+        let known = known.keys();
         field.error(format!("unknown {role} {given}; the {kind} processes are {known:?}"))
     })
 }

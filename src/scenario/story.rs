@@ -92,15 +92,9 @@ impl<'a, P: Protocol> Story<'a, P> {
         }
     }
 
-    /// As [`tell`](Self::tell), but only for a reader who has asked for everything.
-    pub fn detail(
-        &mut self,
-        topic: impl Display,
-        describe: impl Fn(&Turn<'a, P>) -> Option<String>,
-    ) {
-        if self.depth.has_details {
-            self.tell(topic, describe);
-        }
+    /// Says something about the step as a whole.
+    pub fn remark(&mut self, sentence: impl Display) {
+        self.chapter.notes.push(Note { topic: sentence.to_string(), rows: Vec::new() });
     }
 
     /// Adds a sentence to the summary of the run. Keep it for a turning point.
@@ -122,6 +116,11 @@ impl<'a, P: Protocol> Story<'a, P> {
             let values = self.turns.iter().map(value).collect();
             self.chapter.series.push(Series { name: series.to_string(), rounded_by, values });
         }
+    }
+
+    /// Whether the reader has asked for everything, even what is the same at every process.
+    pub fn wants_details(&self) -> bool {
+        self.depth.has_details
     }
 
     /// Leaves out the differences between states, field by field, that otherwise follow.

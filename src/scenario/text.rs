@@ -58,6 +58,26 @@ pub(super) fn check_nesting(text: &str) -> Result<(), Error> {
     Ok(())
 }
 
+/// Refuses exponents that would make a small file stand for a huge one, before any is expanded.
+/// One that is too large by itself is left to the reader, which knows whether it is in a number.
+pub(super) fn check_exponents(text: &str) -> Result<(), Error> {
+    let mut sum = 0;
+    for (offset, pair) in text.as_bytes().windows(2).enumerate() {
+        let [b'0'..=b'9' | b'.', b'e' | b'E'] = pair else { continue };
+        let rest = text[offset + 2..].trim_start_matches(['+', '-']);
+        let (digits, rest) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+        if !rest.starts_with(|it: char| it.is_ascii_alphabetic()) {
+            sum += digits.parse().ok().filter(|&it| it <= limits::DIGITS).unwrap_or(0);
+        }
+        if sum > limits::EXPONENTS {
+            let limit = limits::EXPONENTS;
+            let cause = format!("the exponents so far add up to more than the limit of {limit}");
+            return Err(located(text, offset, &cause));
+        }
+    }
+    Ok(())
+}
+
 /// An error that starts with the line and column of the byte at `offset`.
 pub(super) fn located(text: &str, offset: usize, cause: &str) -> Error {
     let before = &text[..offset];

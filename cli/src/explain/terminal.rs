@@ -39,7 +39,7 @@ pub(super) fn render(account: &Account) -> String {
         let colon = if title.is_empty() { "" } else { ": " };
         screen.heading(&format!("{numbers}{colon}{title}"));
         if is_quiet(step) {
-            screen.paragraph(PLAIN, "  ", "The traitors are silent, and no new difference arises.");
+            screen.paragraph(PLAIN, "  ", "The traitors are silent, and there is nothing new to tell.");
         }
         screen.step(step, &account.broken);
     }
@@ -94,7 +94,7 @@ impl Screen {
     }
 
     fn note(&mut self, style: Style, note: &Note) {
-        self.paragraph(style, "  ", &note.topic);
+        self.paragraph(if note.rows.is_empty() { PLAIN } else { style }, "  ", &note.topic);
         let widths = note.rows.iter().map(|row| row.who.len());
         let width = widths.filter(|&width| width <= WIDEST_GROUP).max().unwrap_or(2);
         for row in &note.rows {

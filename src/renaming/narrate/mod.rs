@@ -52,25 +52,24 @@ fn processes(turns: &[Turn<'_>], test: impl Fn(&Turn<'_>) -> bool) -> String {
     words::named("process", "processes", chosen)
 }
 
-/// Tells of the first few `notable` ids. The others of `all` are details.
+/// Tells of the first few `notable` ids, or of `all` if details are wanted.
 fn tell_ids<'a>(
     story: &mut Story<'a>,
     topic: &str,
     all: &IdSet,
-    notable: impl Iterator<Item = Id>,
+    mut notable: impl Iterator<Item = Id>,
     describe: impl Fn(&Turn<'a>, Id) -> Option<String>,
 ) {
-    let notable: Vec<_> = notable.collect();
-    let (told, untold) = notable.split_at(notable.len().min(MOST_TOLD));
-    let told: IdSet = told.iter().copied().collect();
+    let told: IdSet = if story.wants_details() {
+        all.clone()
+    } else {
+        notable.by_ref().take(MOST_TOLD).collect()
+    };
     for &id in told.iter() {
         story.tell(format_args!("{topic} {id}"), |turn| describe(turn, id));
     }
+    let untold: IdSet = notable.filter(|&id| !told.contains(id)).collect();
     if !untold.is_empty() {
-        let untold: IdSet = untold.iter().copied().collect();
-        story.tell("also affected", |_| Some(words::ids(untold.iter().copied())));
-    }
-    for &id in all.iter().filter(|&&id| !told.contains(id)) {
-        story.detail(format_args!("{topic} {id}"), |turn| describe(turn, id));
+        story.remark(format!("There is more to tell of {}.", words::ids(untold.iter().copied())));
     }
 }

@@ -60,8 +60,9 @@ pub(super) fn tell(protocol: &Renaming, story: &mut Story<'_>) {
     let margin = &rules.delta - &Rational::ONE;
     if rules.edition != Edition::Weighted && widest > margin {
         story.highlight(format!(
-            "After {}, the processes still disagree on a rank by {}. Rounding is safe only up to \
-             delta - 1 = {}.",
+            "A voting step is only sure to divide a disagreement by {}. After {}, ranks still \
+             differ by {}, and rounding is safe only up to delta - 1 = {}.",
+            rules.picks,
             words::counted(rules.rounds, "voting step", "voting steps"),
             exact(&widest),
             exact(&margin)

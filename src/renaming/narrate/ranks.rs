@@ -38,12 +38,14 @@ pub(super) fn first(rules: &VotingRules, story: &mut Story<'_>) {
         return;
     }
     let topic = format!("first ranks: the k-th accepted id gets k * {}", rules.delta);
-    let describe = |turn: &Turn<'_>| {
-        let ranks = turn.after.ranks().iter();
-        let ranks = words::list(ranks.map(|(id, rank)| format!("{id} at {}", decimal(rank))));
-        Some(if ranks.is_empty() { "none".to_owned() } else { ranks })
-    };
-    if split.is_empty() { story.detail(topic, describe) } else { story.tell(topic, describe) }
+    let is_whole = story.wants_details();
+    if is_whole || !split.is_empty() {
+        story.tell(topic, |turn| {
+            let ranks = turn.after.ranks().iter();
+            let mut ranks = ranks.map(|(id, rank)| format!("{id}: {}", decimal(rank)));
+            Some(format!("{{{}}}", if is_whole { ranks.join(", ") } else { words::list(ranks) }))
+        });
+    }
 }
 
 pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots<'_>) {
@@ -61,14 +63,16 @@ pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballot
         notable.sorted_by_cached_key(|&id| (!involved.contains(id), Reverse(spread(turns, id))));
     let topic = if rules.edition == Edition::Weighted { "weight of id" } else { "rank of id" };
     let is_listed = rules.size.n <= MOST_VOTES_LISTED;
-    if is_listed && story.step == rules.selection_steps + 1 && notable.len() > 0 {
-        let filler =
-            if rules.edition == Edition::Weighted { "0" } else { "the receiver's own rank" };
-        story.title(format!(
-            "voting step 1 of {}. A new value is the mean of the votes in [ ]; * marks a Byzantine \
-             vote, and ' a missing one, which counts as {filler}",
-            rules.rounds
+    let is_told = notable.len() > 0 || story.wants_details();
+    if is_listed && is_told && story.step == rules.selection_steps + 1 {
+        let filler = if rules.edition == Edition::Weighted { "0" } else { "one's own rank" };
+        story.remark(format!(
+            "A new value is the mean of the votes in [ ]. A Byzantine vote has a *. A missing one \
+             has a ', and counts as {filler}."
         ));
+    }
+    if notable.len() == 0 && ids.iter().any(|&id| has_moved(id)) {
+        story.remark("Each value that moves is now the same at every process that holds it.");
     }
     tell_ids(story, topic, &ids, notable, |turn, id| {
         let rank = exact(turn.after.ranks().get(id)?);

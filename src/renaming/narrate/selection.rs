@@ -30,7 +30,9 @@ pub(super) fn announcements(story: &mut Story<'_>) {
         let ids = words::ids(anywhere.iter().copied());
         story.highlight(format!("Traitors announce the forged {ids} to {audience}."));
     }
-    story.detail("all ids heard", |turn| Some(heard(turn).iter().join(", ")));
+    if story.wants_details() {
+        story.tell("all ids heard", |turn| Some(heard(turn).iter().join(", ")));
+    }
 }
 
 pub(super) fn quorums(rules: &VotingRules, story: &mut Story<'_>) {
@@ -107,8 +109,8 @@ fn readys(rules: &VotingRules, story: &mut Story<'_>) {
         for id in ids.iter().copied().filter(|&id| is_split(id)).take(2) {
             let holders = processes(turns, |turn| turn.after.timely().contains(id));
             story.highlight(format!(
-                "Id {id} is timely only at {holders}. A process checks the spacing of a vote on \
-                 the ids in its own validation set, so they will not all judge votes alike."
+                "Id {id} is timely only at {holders}, so the others may count votes that \
+                 misplace it."
             ));
         }
     }

@@ -34,6 +34,38 @@ pub(super) fn step(rules: &VotingRules, story: &mut Story<'_>) {
         drops(rules, story, &ballots);
     }
     ranks::moves(rules, story, &ballots);
+    if story.step < rules.steps() {
+        spoilt_vote(rules, story, &ballots);
+    }
+}
+
+/// Finds a vote that counted at one process, though it would not at another, and that leaves the
+/// first process's own next vote invalid at the second.
+fn spoilt_vote(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots<'_>) {
+    let set_at = |turn: &Turn<'_>| Some(turn.after.voter()?.validation_set(rules, story.step + 1));
+    let sets = story.turns.iter().filter_map(|turn| Some((turn.process, set_at(turn)?)));
+    let sets: Vec<_> = sets.unique_by(|(_, set)| set.clone()).collect();
+    let mut pairs = story.turns.iter().cartesian_product(&sets).filter(|_| sets.len() > 1);
+    let sentence = pairs.find_map(|(turn, (critic, set))| {
+        let Flaw::TooClose(a, b) = flaw(rules, set, turn.after.ranks())? else { return None };
+        let own_set = turn.before.voter()?.validation_set(rules, story.step);
+        let unchecked = [a, b].into_iter().find(|&id| !own_set.contains(id))?;
+        let mut lies = ballots[&turn.process].iter().filter(|it| it.flaw.is_none());
+        let lie = lies.find(|it| is_lie(it) && flaw(rules, &[a, b], it.vote).is_some())?;
+        let gap = turn.after.ranks().get(b)? - turn.after.ranks().get(a)?;
+        Some(format!(
+            "Process {} does not check id {unchecked}, so it counts a vote of {} that misplaces \
+             it. Its ids {a} and {b} end up only {} apart, and process {critic} does check them.",
+            turn.process,
+            lie.sender,
+            decimal(&gap)
+        ))
+    });
+    sentence.into_iter().for_each(|sentence| story.highlight(sentence));
+}
+
+fn is_lie(ballot: &Ballot<'_>) -> bool {
+    matches!(ballot.sender, Peer::Traitor(_))
 }
 
 fn judge<'a>(rules: &VotingRules, step: usize, turns: &[Turn<'a>]) -> Ballots<'a> {
@@ -54,28 +86,28 @@ fn judge<'a>(rules: &VotingRules, step: usize, turns: &[Turn<'a>]) -> Ballots<'a
 
 fn rejections(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots<'_>) {
     let rejected = |turn: &Turn<'_>| ballots[&turn.process].iter().filter(|it| it.flaw.is_some());
-    let senders = story.turns.iter().flat_map(rejected).map(|ballot| ballot.sender);
-    let senders: Vec<_> = senders.sorted().dedup().collect();
-    for (position, &sender) in senders.iter().enumerate() {
-        let topic = format!("vote of {sender}");
-        let describe = |turn: &Turn<'_>| {
+    let all: Vec<_> = story.turns.iter().flat_map(rejected).sorted_by_key(|it| it.sender).collect();
+    let senders = all.iter().map(|ballot| ballot.sender).dedup();
+    let told: Vec<_> = if story.wants_details() || senders.clone().count() <= MOST_TOLD {
+        senders.clone().collect()
+    } else {
+        // One example of each flaw says more than several of one.
+        let examples = all.iter().unique_by(|ballot| ballot.flaw).map(|ballot| ballot.sender);
+        examples.dedup().take(MOST_TOLD).collect()
+    };
+    for &sender in &told {
+        story.tell(format_args!("vote of {sender}"), |turn| {
             let ballot = rejected(turn).find(|ballot| ballot.sender == sender)?;
             Some(format!("rejected: {}", reason(rules, ballot)?))
-        };
-        if position < MOST_TOLD {
-            story.tell(topic, describe)
-        } else {
-            story.detail(topic, describe)
-        }
+        });
     }
-    if senders.len() > MOST_TOLD {
+    if told.len() < senders.count() {
         story.tell("all rejected votes", |turn| {
             let senders = words::list(rejected(turn).map(|ballot| ballot.sender));
             (!senders.is_empty()).then(|| format!("those of {senders}"))
         });
     }
-    let first_correct =
-        |turn: &Turn<'_>| rejected(turn).find(|ballot| matches!(ballot.sender, Peer::Correct(_)));
+    let first_correct = |turn: &Turn<'_>| rejected(turn).find(|ballot| !is_lie(ballot));
     if let Some(ballot) = story.turns.iter().find_map(first_correct) {
         let is_same = |it: &Ballot<'_>| (it.sender, it.flaw) == (ballot.sender, ballot.flaw);
         story.highlight(format!(
@@ -136,17 +168,16 @@ fn drops(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots<'_>) {
     });
     let loses_itself = |turn: &Turn<'_>| dropped(turn).contains(turn.input);
     if let Some(turn) = story.turns.iter().find(|turn| loses_itself(turn)) {
-        let is_total =
-            story.turns.iter().all(|it| !loses_itself(it) || it.after.ranks().is_empty());
-        let loss = match is_total {
-            true => "every id is dropped, which leaves no name and only an empty vote to send",
-            false => "the own id is dropped, which leaves no name",
+        let ids = if turn.after.ranks().is_empty() { "every id" } else { "its own id" };
+        let others = |it: &Turn<'_>| loses_itself(it) && it.process != turn.process;
+        let others = match story.turns.iter().any(others) {
+            true => format!(" No own id is left at {} either.", processes(story.turns, others)),
+            false => String::new(),
         };
         story.highlight(format!(
-            "Process {} has {}. At {}, {loss}.",
+            "Process {} has {}, so it drops {ids} and can get no name.{others}",
             turn.process,
             shortfall(count(turn, *turn.input)),
-            processes(story.turns, loses_itself)
         ));
     }
 }
