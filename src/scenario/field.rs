@@ -10,7 +10,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::members::Members;
-use super::text::{check_exponents, check_nesting, located};
+use super::text::{check_limits, located};
 use crate::error::{quoted, resolve};
 use crate::{Error, Rational};
 
@@ -26,8 +26,7 @@ pub struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub(super) fn root(file: &'a str) -> Result<Self, Error> {
-        check_nesting(file)?;
-        check_exponents(file)?;
+        check_limits(file)?;
         let root: &RawValue = serde_json::from_str(file).map_err(|error| {
             let (line, column) = (error.line(), error.column());
             Error::new(format!("line {line}, column {column}: not JSON: {}", cause_of(&error)))

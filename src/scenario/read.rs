@@ -102,7 +102,7 @@ fn check_format(root: &Field<'_>) -> Result<(), Error> {
     for (key, value) in root.entries()? {
         if key.scalar()?.eq_ignore_ascii_case("format") {
             match value.integer()? {
-                FORMAT => {}
+                FORMAT => break,
                 0 => return Err(value.error(format!("there is no format 0; use {FORMAT}"))),
                 newer => {
                     return Err(value.error(format!(

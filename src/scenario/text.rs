@@ -38,44 +38,58 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, Er
     }
 }
 
-/// Refuses deep nesting before a recursive parser meets it.
-pub(super) fn check_nesting(text: &str) -> Result<(), Error> {
+/// Refuses deep nesting before a recursive parser meets it, and oversized numbers before time and
+/// memory go into the ones ahead of them.
+pub(super) fn check_limits(text: &str) -> Result<(), Error> {
     let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
+    let (mut digits, mut exponents) = (0, 0);
+    let refuse = |offset, cause, limit| Err(located(text, offset, &format!("{cause} {limit}")));
+    let too_long = |offset| {
+        let cause = format!("this number is past the limit of {} digits", limits::DIGITS);
+        Err(located(text, offset, &cause))
+    };
     for (offset, byte) in text.bytes().enumerate() {
         match byte {
             _ if is_escaped => is_escaped = false,
+            b'0'..=b'9' if digits == limits::DIGITS => {
+                return too_long(offset - digits);
+            }
+            b'0'..=b'9' => {
+                digits += 1;
+                continue;
+            }
+            b'.' if digits > 0 && text[offset + 1..].starts_with(['e', 'E']) => continue,
+            b'e' | b'E' if digits > 0 => match exponent(&text[offset + 1..]) {
+                size @ ..=limits::DIGITS => exponents += size,
+                // It may be a hash or other text. If it is a number, the reader will refuse it.
+                _ if in_string => {}
+                _ => return too_long(offset - digits),
+            },
             b'\\' => is_escaped = in_string,
             b'"' => in_string = !in_string,
             b'[' | b'{' if !in_string => depth += 1,
             b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
             _ => {}
         }
+        digits = 0;
         if depth > limits::NESTING {
-            let cause = format!("the nesting is deeper than the limit of {}", limits::NESTING);
-            return Err(located(text, offset, &cause));
+            return refuse(offset, "the nesting is deeper than the limit of", limits::NESTING);
+        }
+        if exponents > limits::EXPONENTS {
+            return refuse(offset, "the exponents add up past the limit of", limits::EXPONENTS);
         }
     }
     Ok(())
 }
 
-/// Refuses exponents that would make a small file stand for a huge one, before any is expanded.
-/// One that is too large by itself is left to the reader, which knows whether it is in a number.
-pub(super) fn check_exponents(text: &str) -> Result<(), Error> {
-    let mut sum = 0;
-    for (offset, pair) in text.as_bytes().windows(2).enumerate() {
-        let [b'0'..=b'9' | b'.', b'e' | b'E'] = pair else { continue };
-        let rest = text[offset + 2..].trim_start_matches(['+', '-']);
-        let (digits, rest) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
-        if !rest.starts_with(|it: char| it.is_ascii_alphabetic()) {
-            sum += digits.parse().ok().filter(|&it| it <= limits::DIGITS).unwrap_or(0);
-        }
-        if sum > limits::EXPONENTS {
-            let limit = limits::EXPONENTS;
-            let cause = format!("the exponents so far add up to more than the limit of {limit}");
-            return Err(located(text, offset, &cause));
-        }
+/// The size of the exponent with which `text` starts, or 0 if that is the start of a longer word.
+fn exponent(text: &str) -> usize {
+    let text = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    if digits.is_empty() || rest.starts_with(|it: char| it.is_ascii_alphabetic()) {
+        return 0;
     }
-    Ok(())
+    digits.parse().unwrap_or(usize::MAX)
 }
 
 /// An error that starts with the line and column of the byte at `offset`.

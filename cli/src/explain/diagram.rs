@@ -8,8 +8,8 @@ use turncoat::Protocol;
 
 use super::{Run, text};
 
-/// With more Byzantine messages than this in a step, arrows would hide each other.
-const MOST_ARROWS: usize = 16;
+/// The lanes that a step's arrows may cross in all. Past that, arrows would hide each other.
+const MOST_CROSSINGS: usize = 64;
 /// The number of colours that the style sheet has for groups of equal states.
 const COLOURS: usize = 5;
 
@@ -81,7 +81,7 @@ impl<P: Protocol> Run<'_, P> {
                 arrows.push((from, first_correct + to));
             }
         }
-        if arrows.len() > MOST_ARROWS {
+        if arrows.iter().map(|(from, to)| to - from).sum::<usize>() > MOST_CROSSINGS {
             arrows.clear();
         }
         let correct = &mut cells[first_correct..];

@@ -27,8 +27,8 @@ impl<'a, P: Protocol> Run<'a, P> {
         speeches
     }
 
-    /// A note for each group of traitors that act alike, and the number of groups left out.
-    pub(super) fn lies(&self, step: usize) -> (Vec<Note>, usize) {
+    /// A note for each group of traitors that act alike.
+    pub(super) fn lies(&self, step: usize) -> Vec<Note> {
         let mut groups: Vec<(Vec<_>, Speech<'_, _>)> = Vec::new();
         for (traitor, speech) in self.traitors.iter().zip(self.speeches(step)) {
             match groups.iter_mut().find(|(_, other)| *other == speech) {
@@ -37,11 +37,14 @@ impl<'a, P: Protocol> Run<'a, P> {
                 None => groups.push((vec![traitor], speech)),
             }
         }
-        let omitted = groups.len().saturating_sub(self.extent.most_traitors);
+        let untold =
+            groups.iter().skip(self.extent.most_traitors).flat_map(|(traitors, _)| traitors);
+        let untold: Vec<_> = untold.collect();
+        let quote = |message| text::tame(&show::<P>(message), self.extent.most_quoted);
         let notes = groups.iter().take(self.extent.most_traitors).map(|(traitors, speech)| {
             let labels = |positions: &[usize]| positions.iter().map(|&p| self.labels[p]).collect();
             let mut rows: Vec<_> =
-                speech.iter().map(|(to, message)| (labels(to), show::<P>(message))).collect();
+                speech.iter().map(|(to, message)| (labels(to), quote(message))).collect();
             let is_told = |p: &usize| speech.iter().any(|(to, _)| to.contains(p));
             let untold: Vec<_> = (0..self.labels.len()).filter(|p| !is_told(p)).collect();
             rows.extend((!untold.is_empty()).then(|| (labels(&untold), "nothing".to_owned())));
@@ -49,7 +52,11 @@ impl<'a, P: Protocol> Run<'a, P> {
             let ending = if traitors.len() == 1 { "s" } else { "" };
             self.note(&format!("{} {verb}{ending}", text::list(traitors, 8)), "to", rows)
         });
-        (notes.collect(), omitted)
+        let rest = (!untold.is_empty()).then(|| Note {
+            topic: format!("For the messages of {}, use --all.", text::list(&untold, 6)),
+            rows: Vec::new(),
+        });
+        notes.chain(rest).collect()
     }
 }
 

@@ -7,6 +7,8 @@ pub(crate) mod page;
 mod plot;
 mod states;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tree;
 
@@ -24,6 +26,8 @@ struct Extent {
     most_rows: usize,
     most_traitors: usize,
     most_characters: usize,
+    /// The length at which a Byzantine message is cut.
+    most_quoted: usize,
 }
 
 impl Extent {
@@ -32,12 +36,14 @@ impl Extent {
         most_rows: 6,
         most_traitors: 3,
         most_characters: 300,
+        most_quoted: 120,
     };
     const FULL: Self = Self {
         depth: Depth { has_details: true, most_notes: 512, most_series: 0 },
         most_rows: usize::MAX,
         most_traitors: usize::MAX,
         most_characters: 4000,
+        most_quoted: 4000,
     };
 }
 
@@ -71,19 +77,19 @@ struct StepAccount {
     title: String,
     lies: Vec<Note>,
     notes: Vec<Note>,
-    /// How many lies and notes did not fit.
+    /// How many notes did not fit.
     omitted: usize,
     highlights: Vec<String>,
 }
 
-/// One topic, with a row for each group of processes.
-#[derive(PartialEq, Serialize)]
+/// One topic, with a row for each group of processes. Without rows it is a remark.
+#[derive(Serialize)]
 struct Note {
     topic: String,
     rows: Vec<Row>,
 }
 
-#[derive(PartialEq, Serialize)]
+#[derive(Serialize)]
 struct Row {
     who: String,
     text: String,
@@ -173,11 +179,11 @@ impl<'a, P: Protocol> Run<'a, P> {
     }
 
     fn step(&self, number: usize, chapter: Chapter) -> StepAccount {
-        let (lies, untold_lies) = self.lies(number);
+        let lies = self.lies(number);
         let told = chapter.notes.into_iter();
         let mut notes: Vec<_> =
             told.map(|engine::Note { topic, rows }| self.note(&topic, "at", rows)).collect();
-        let mut omitted = chapter.omitted + untold_lies;
+        let mut omitted = chapter.omitted;
         if !chapter.hides_states && number <= self.replay.steps.len() {
             let (fields, untold_fields) = self.state_differences(number);
             notes.extend(fields);

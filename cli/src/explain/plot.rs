@@ -1,5 +1,6 @@
 //! The geometry of the plots: one line for each process's value of each series.
 
+use std::cmp::{Ordering, Reverse};
 use std::collections::HashMap;
 
 use itertools::Itertools;
@@ -62,16 +63,22 @@ struct Track {
 pub(super) fn panels(chapters: &[Chapter], labels: &[u64], involved: &[u64]) -> Vec<Panel> {
     let mut tracks = tracks(chapters, labels.len());
     tracks.sort_by(|a, b| a.last_values().0.total_cmp(&b.last_values().0));
+    if tracks.len() > PANEL_SERIES {
+        // Series that were dropped early would only part the ones that are neighbours at the end.
+        tracks.sort_by_key(|track| Reverse(track.last_step()));
+    }
     let mut groups: Vec<Vec<_>> = tracks.chunks(PANEL_SERIES).map(Vec::from_iter).collect();
     if groups.len() > 1 {
         let urgency = |track: &Track| {
             let (low, high) = track.last_values();
-            (track.rounded_by.is_some_and(|it| involved.contains(&it)), high - low)
+            let is_involved = track.rounded_by.is_some_and(|it| involved.contains(&it));
+            (is_involved, track.last_step(), high - low, track.range())
         };
         let most_urgent = tracks.iter().enumerate().rev().max_by(|(_, a), (_, b)| {
-            urgency(a).partial_cmp(&urgency(b)).unwrap_or(std::cmp::Ordering::Equal)
+            urgency(a).partial_cmp(&urgency(b)).unwrap_or(Ordering::Equal)
         });
         let start = most_urgent.map_or(0, |(position, _)| position.saturating_sub(1));
+        let start = start.min(tracks.len() - FOCUS_SERIES);
         groups.insert(0, tracks[start..].iter().take(FOCUS_SERIES).collect());
     }
     groups.iter().filter_map(|tracks| panel(tracks, labels, chapters.len())).collect()
@@ -98,6 +105,15 @@ fn tracks(chapters: &[Chapter], processes: usize) -> Vec<Track> {
 }
 
 impl Track {
+    fn last_step(&self) -> Option<usize> {
+        self.points.iter().filter_map(|points| Some(points.last()?.0)).max()
+    }
+
+    fn range(&self) -> f64 {
+        let values = self.points.iter().flatten().map(|&(_, value)| value);
+        values.minmax().into_option().map_or(0.0, |(low, high)| high - low)
+    }
+
     /// The lowest and highest value at which a line ends.
     fn last_values(&self) -> (f64, f64) {
         let ends = self.points.iter().filter_map(|points| Some(points.last()?.1));

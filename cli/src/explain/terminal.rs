@@ -39,7 +39,11 @@ pub(super) fn render(account: &Account) -> String {
         let colon = if title.is_empty() { "" } else { ": " };
         screen.heading(&format!("{numbers}{colon}{title}"));
         if is_quiet(step) {
-            screen.paragraph(PLAIN, "  ", "The traitors are silent, and there is nothing new to tell.");
+            screen.paragraph(
+                PLAIN,
+                "  ",
+                "The traitors are silent, and there is nothing new to tell.",
+            );
         }
         screen.step(step, &account.broken);
     }

@@ -12,6 +12,9 @@ pub(super) fn tame(text: &str, most: usize) -> String {
     let (mut tamed, mut rest, mut length) = (String::new(), text, 0);
     while let Some(character) = rest.chars().next() {
         if length >= most {
+            // Half a number would mislead, so the cut is at a space if one is near.
+            let space = tamed.rfind(' ').filter(|space| tamed.len() - space <= MOST_DIGITS);
+            tamed.truncate(space.unwrap_or(tamed.len()));
             return tamed + " ...";
         }
         let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
@@ -68,5 +71,6 @@ mod tests {
         assert_eq!(tame(&format!("1/{}", "7".repeat(2000)), 99), "1/777777..(2000 digits)");
         assert_eq!(tame(&u64::MAX.to_string(), 99), "18446744073709551615");
         assert_eq!(tame("abcdef", 3), "abc ...");
+        assert_eq!(tame("[100, 200, 300]", 8), "[100, ...");
     }
 }

@@ -105,12 +105,12 @@ fn readys(rules: &VotingRules, story: &mut Story<'_>) {
         Some(format!("{tally}, {}: {negation}{goal}{relays}", against(count, quorum)))
     });
 
-    if step == TIMELY_STEP {
+    if step == TIMELY_STEP && rules.edition == Edition::Paper {
         for id in ids.iter().copied().filter(|&id| is_split(id)).take(2) {
             let holders = processes(turns, |turn| turn.after.timely().contains(id));
             story.highlight(format!(
-                "Id {id} is timely only at {holders}, so the others may count votes that \
-                 misplace it."
+                "Id {id} has an early Ready quorum, which makes it timely, only at {holders}. A \
+                 process checks a vote only on its own timely ids."
             ));
         }
     }
