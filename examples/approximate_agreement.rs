@@ -11,6 +11,7 @@
 use turncoat::{Adversary, Bound, Catalog, Claim, Config, Error, Inputs, Links, Protocol};
 use turncoat::{Rational, Request};
 
+/// The protocol at one size.
 pub struct ApproximateAgreement {
     n: usize,
     t: usize,
@@ -131,6 +132,6 @@ impl Protocol for ApproximateAgreement {
     }
 }
 
-pub fn main() -> std::process::ExitCode {
+fn main() -> std::process::ExitCode {
     turncoat_cli::main::<ApproximateAgreement>()
 }

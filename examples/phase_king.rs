@@ -14,12 +14,14 @@ use turncoat::{Adversary, Catalog, Claim, Config, Error, Inputs, Protocol, Reque
 
 const UNDECIDED: u8 = 2;
 
+/// The protocol at one size.
 pub struct PhaseKing {
     n: usize,
     t: usize,
     phases: usize,
 }
 
+/// What one process remembers.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct State {
     me: usize,
@@ -102,6 +104,6 @@ impl Protocol for PhaseKing {
     }
 }
 
-pub fn main() -> std::process::ExitCode {
+fn main() -> std::process::ExitCode {
     turncoat_cli::main::<PhaseKing>()
 }

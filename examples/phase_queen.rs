@@ -12,11 +12,13 @@ mod consensus;
 use serde::Serialize;
 use turncoat::{Adversary, Catalog, Claim, Config, Error, Inputs, Protocol, Request};
 
+/// The protocol at one size.
 pub struct PhaseQueen {
     n: usize,
     t: usize,
 }
 
+/// What one process remembers.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct State {
     me: usize,
@@ -93,6 +95,6 @@ impl Protocol for PhaseQueen {
     }
 }
 
-pub fn main() -> std::process::ExitCode {
+fn main() -> std::process::ExitCode {
     turncoat_cli::main::<PhaseQueen>()
 }

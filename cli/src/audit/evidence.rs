@@ -1,21 +1,28 @@
 //! The searches behind the audit. Only their sizes are fixed here; no result is.
 
+use itertools::{Itertools, iproduct};
 use turncoat::renaming::Renaming;
 use turncoat::{Config, Error};
-use turncoat_harness::{Control, Query, Report, Search};
-use turncoat_models::Check;
+use turncoat_harness::{Control, Query, Report, Search, Verdict};
+use turncoat_models::{Check, Prove};
 
 const SEED: u64 = 1;
-const RUNS: u64 = 20_000;
+const RUNS: u64 = 10_000;
 
 /// The claims for which an exhaustive search past one traitor is quick and complete.
 const SELECTION: [&str; 4] = ["IV.1", "IV.2", "IV.3", "A.1"];
 
-/// Each protocol with its editions, the sizes to check in full, and the size to sample.
-const PLAN: [(&str, &[&str], [(usize, usize); 2], (usize, usize)); 3] = [
-    ("log", &["paper", "repaired"], [(4, 1), (5, 1)], (7, 2)),
-    ("constant", &["paper", "repaired"], [(4, 1), (5, 1)], (9, 2)),
-    ("two-step", &["paper"], [(4, 1), (5, 1)], (11, 2)),
+/// The claims that `prove` leaves to the other engines.
+const UNMODELLED: [&str; 1] = ["cost"];
+
+/// The sizes at which everything is searched exhaustively.
+const CHECKED: [(usize, usize); 2] = [(4, 1), (5, 1)];
+
+/// Each protocol with its editions, and its least N for two traitors, at which it is sampled.
+const PLAN: [(&str, &[&str], usize); 3] = [
+    ("log", &["paper", "repaired"], 7),
+    ("constant", &["paper", "repaired"], 9),
+    ("two-step", &["paper"], 11),
 ];
 
 pub struct Evidence {
@@ -27,25 +34,41 @@ pub struct Evidence {
 
 pub fn gather(control: &Control) -> Result<Evidence, Error> {
     let mut evidence = Evidence { reports: Vec::new(), left_out: Vec::new() };
-    for (protocol, editions, checked, sampled) in PLAN {
-        for edition in editions {
-            let query = |(n, t)| {
-                let mut query = Query::from(Config::new(protocol, n, t).edition(edition));
-                query.control = control.clone();
-                query
-            };
-            for size in checked {
-                // One thread finds the same counterexample every time.
-                evidence.reports.push(("check", Check::new().run(query(size).threads(1))?));
-            }
-            if protocol != "two-step" {
-                evidence.reports.push((
-                    "check",
-                    Check::new().run(query(sampled).threads(1).claims(SELECTION))?,
-                ));
-            }
-            evidence.reports.push(("search", Search::new(SEED).runs(RUNS).run(query(sampled))?));
+    let prove = Some(Prove::new()).filter(Prove::is_available);
+    if prove.is_none() {
+        let what = "the proofs for all real votes, which need z3 (apt install z3)";
+        evidence.left_out.push(what.to_owned());
+    }
+    for (protocol, editions, sampled_n) in PLAN {
+        for (edition, (n, t)) in iproduct!(editions, CHECKED.into_iter().chain([(sampled_n, 2)])) {
+            let mut query = Query::from(Config::new(protocol, n, t).edition(edition));
+            query.control = control.clone();
+            evidence.reports.extend(at_one_size(query, prove.as_ref())?);
         }
     }
     Ok(evidence)
+}
+
+fn at_one_size(
+    query: Query,
+    prove: Option<&Prove>,
+) -> Result<Vec<(&'static str, Report<Renaming>)>, Error> {
+    // One thread finds the same counterexample every time.
+    let check = |query: Query| Check::new().run(query.threads(1)).map(|it| ("check", it));
+    let mut reports = Vec::new();
+    if query.config.t == 1 {
+        reports.push(check(query.clone())?);
+    } else {
+        reports.push(("search", Search::new(SEED).runs(RUNS).run(query.clone())?));
+        if query.config.protocol != "two-step" {
+            reports.push(check(query.clone().claims(SELECTION))?);
+        }
+    }
+    let open =
+        [Verdict::HoldsBounded, Verdict::NotViolated].map(|it| reports[0].1.with_verdict(it));
+    let open = open.concat().into_iter().filter(|id| !UNMODELLED.contains(id)).collect_vec();
+    if let Some(prove) = prove.filter(|_| !open.is_empty()) {
+        reports.push(("prove", prove.run(query.claims(open))?.report));
+    }
+    Ok(reports)
 }

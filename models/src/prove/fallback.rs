@@ -12,6 +12,7 @@ use super::whole_run::WholeRun;
 
 /// The largest whole runs that the solver is given.
 const MOST_PROCESSES: usize = 10;
+const MOST_TRAITORS: usize = 2;
 const MOST_ROUNDS: usize = 6;
 const MOST_FORGED: usize = 3;
 /// In z3's own units of work.
@@ -27,7 +28,7 @@ impl Attempt<'_> {
             return Ok(());
         };
         let voting = Voting::new(rules, self.query.faulty);
-        let is_small = voting.faulty <= 1
+        let is_small = voting.faulty <= MOST_TRAITORS
             && rules.size.n <= MOST_PROCESSES
             && rules.rounds <= MOST_ROUNDS
             && voting.most_forged() <= MOST_FORGED;

@@ -30,6 +30,13 @@ impl Coalition {
         let count = dice.pick(&[1, 2, 2, 3.min(most), most, most, any_count]);
         let shared_gap = dice.one_in(3).then(|| any_gap(view, dice));
         let is_uniform = dice.one_in(2);
+        // The steps that matter most are the first and the last in which a set is read.
+        let any_delay = |dice: &mut Dice<'_>| {
+            let latest = last_step.saturating_sub(TIMELY_STEP + 1);
+            let any = dice.below(latest + 1);
+            dice.pick(&[0, 0, any, any, latest, latest.saturating_sub(1)])
+        };
+        let shared_delay = dice.one_in(2).then(|| any_delay(dice));
         let mut links =
             (0..faulty * correct).map(|link| (link / correct, self.order[link % correct]));
         for slot in 0..count {
@@ -41,8 +48,7 @@ impl Coalition {
             for (from, to) in links.by_ref().take(reach) {
                 lies.send([from], [to], Message::Id(id));
             }
-            let delay =
-                if dice.one_in(2) { dice.below(last_step.saturating_sub(TIMELY_STEP)) } else { 0 };
+            let delay = shared_delay.unwrap_or_else(|| any_delay(dice));
             self.forgeries.push(Forgery { id, gap, wakes_in: TIMELY_STEP + delay });
         }
         if dice.one_in(2) {

@@ -1,8 +1,6 @@
 //! The pages as text. `browser.rs` tests them as a reader sees them.
 
-mod runs;
-
-use runs::*;
+use crate::runs::*;
 
 #[test]
 fn the_violated_claim_is_at_the_top() {

@@ -3,7 +3,7 @@
 use turncoat::renaming::{Message, Renaming};
 use turncoat::{Rational, Scenario, limits};
 
-const CLEAN: &str = include_str!("scenarios/log-4-1-duplicate-name.json");
+const CLEAN: &str = include_str!("../scenarios/log-4-1-duplicate-name.json");
 
 fn parse(file: impl AsRef<[u8]>) -> Result<Scenario<Renaming>, String> {
     Scenario::parse(file).map_err(|error| error.to_string())

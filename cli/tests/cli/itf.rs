@@ -1,11 +1,8 @@
 //! Traces, read back with the `itf` crate.
 
-mod runs;
-
 use std::collections::BTreeMap;
 
-use itf::de::As;
-use runs::*;
+use crate::runs::*;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -15,9 +12,15 @@ struct Step {
     inputs: BTreeMap<u64, u64>,
     states: BTreeMap<u64, Variant>,
     byzantine: Vec<Lie>,
-    #[serde(with = "As::<BTreeMap<itf::de::Same, itf::de::Option<itf::de::Same>>>")]
-    outputs: BTreeMap<u64, Option<Fraction>>,
+    outputs: BTreeMap<u64, Name>,
     violated: Vec<String>,
+}
+
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(tag = "tag", content = "value")]
+enum Name {
+    None,
+    Some(Fraction),
 }
 
 #[derive(Deserialize)]
@@ -60,8 +63,8 @@ fn a_trace_has_the_states_the_lies_and_the_outcome() {
     assert_eq!((lie.from, &lie.to[..], &*lie.message.tag), (0, &[10, 30][..], "id"));
     assert!(steps[4].violated.is_empty());
     assert_eq!(steps[7].violated, ["IV.8-rate", "uniqueness", "IV.9"]);
-    assert_eq!(steps[6].outputs[&20], None);
-    assert_eq!(steps[7].outputs[&20], Some(fraction("3", "1")));
+    assert_eq!(steps[6].outputs[&20], Name::None);
+    assert_eq!(steps[7].outputs[&20], Name::Some(fraction("3", "1")));
 }
 
 #[test]
@@ -94,5 +97,5 @@ fn is_strict(value: &Value) -> bool {
 #[test]
 fn a_missing_name_is_none() {
     let last = steps(&saved(NO_NAME), 1).pop().unwrap();
-    assert_eq!(last.outputs.into_values().collect::<Vec<_>>(), [const { None }; 5]);
+    assert_eq!(last.outputs.into_values().collect::<Vec<_>>(), [const { Name::None }; 5]);
 }

@@ -1,8 +1,6 @@
 //! The JSON Schema says what the reader does.
 
-mod runs;
-
-use runs::*;
+use crate::runs::*;
 use serde_json::{Value, json};
 use turncoat::renaming::Renaming;
 use turncoat::{Protocol, Scenario, limits};

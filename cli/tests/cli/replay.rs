@@ -1,8 +1,6 @@
 //! The story that `replay` tells.
 
-mod runs;
-
-use runs::*;
+use crate::runs::*;
 use serde_json::json;
 use turncoat::renaming::Renaming;
 use turncoat::{Protocol, Scenario};

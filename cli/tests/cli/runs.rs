@@ -1,9 +1,8 @@
 //! Scenarios to replay, and the command that does it.
 
-#![allow(dead_code, reason = "each test target uses a part")]
-
 use assert_cmd::Command;
 use serde_json::{Map, Value, json};
+use tempfile::TempDir;
 
 pub const DUPLICATE_NAME: &str = "log-4-1-duplicate-name";
 pub const NO_NAME: &str = "log-7-2-no-name";
@@ -77,4 +76,19 @@ pub fn assert_tells(text: &str, parts: &[&str]) {
         Some((_, rest)) => rest,
         None => panic!("{part:?} is missing or out of order in:\n{text}"),
     });
+}
+
+/// `turncoat` with these words, in `folder`.
+pub fn turncoat_in(folder: &TempDir, words: &str) -> Command {
+    let mut command = turncoat();
+    command.current_dir(folder).args(words.split(' '));
+    command
+}
+
+pub fn json(command: &mut Command, code: i32) -> Value {
+    serde_json::from_str(&stdout(command.arg("--json"), code)).unwrap()
+}
+
+pub fn stderr(command: &mut Command, code: i32) -> String {
+    String::from_utf8(command.assert().code(code).get_output().stderr.clone()).unwrap()
 }

@@ -1,12 +1,7 @@
-//! The pages in headless Chromium: `cargo test -p turncoat-cli --test browser -- --ignored`.
+//! The pages in headless Chromium: `cargo test browser -- --ignored`.
 
-#![cfg(unix)]
-
-mod chromium;
-mod runs;
-
-use chromium::Browser;
-use runs::*;
+use crate::chromium::Browser;
+use crate::runs::*;
 use tempfile::TempDir;
 
 const FITS_THE_WINDOW: &str = "[document.documentElement, ...document.querySelectorAll('.scroll')]

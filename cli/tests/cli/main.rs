@@ -1,0 +1,15 @@
+//! The `turncoat` command, as users and their scripts meet it.
+
+mod audit;
+#[cfg(unix)]
+mod browser;
+#[cfg(unix)]
+mod chromium;
+mod commands;
+mod html;
+#[cfg(unix)]
+mod interruptions;
+mod itf;
+mod replay;
+mod runs;
+mod schema;

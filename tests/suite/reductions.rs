@@ -1,0 +1,149 @@
+//! Each reduction, and the direct model as a whole, changes no verdict, worst value or outcome.
+
+use turncoat::renaming::Renaming;
+use turncoat::{Config, Protocol, Rational};
+use turncoat_harness::{Query, Verdict};
+use turncoat_models::{Check, Engine, reductions};
+
+use crate::examples::{ApproximateAgreement, PhaseKing, PhaseQueen, at};
+use crate::tweaks::with_each_tweak;
+use crate::{log, repaired, two_step, weighted};
+
+#[derive(Debug, PartialEq)]
+struct Summary {
+    /// Each claim, whether it is violated and, if not, its worst value.
+    claims: Vec<(&'static str, bool, Option<Rational>)>,
+    outcomes: Option<u64>,
+    states: u64,
+}
+
+fn summarize<P: Protocol>(check: &Check, query: &Query) -> Summary {
+    let report = check.run::<P>(query.clone().threads(1)).unwrap();
+    assert!(report.with_verdict(Verdict::Unknown).is_empty(), "{report}");
+    let claims = report.findings.into_iter().map(|it| {
+        let is_violated = it.verdict == Verdict::Violated;
+        (it.id, is_violated, it.worst.filter(|_| !is_violated))
+    });
+    Summary { claims: claims.collect(), outcomes: report.outcomes, states: report.states.unwrap() }
+}
+
+/// Returns whether the searches differed in size.
+#[track_caller]
+fn assert_agree<P: Protocol>(query: impl Into<Query>, reduced: &Check, other: &Check) -> bool {
+    let query = query.into();
+    let [ours, theirs] = [reduced, other].map(|check| summarize::<P>(check, &query));
+    assert_eq!(ours.claims, theirs.claims, "{}, {other:?}", query.config);
+    if ours.outcomes.is_some() && theirs.outcomes.is_some() {
+        assert_eq!(ours.outcomes, theirs.outcomes, "{}, {other:?}", query.config);
+    }
+    ours.states != theirs.states
+}
+
+fn extremes() -> Check {
+    Check::new().option("votes", "extremes")
+}
+
+fn without(check: Check, names: &[&str]) -> Check {
+    names.iter().fold(check, |check, name| check.without(name))
+}
+
+const GENERAL: [&str; 3] = ["symmetry", "forget", "pairs"];
+
+#[test]
+fn the_actors_agree_with_the_direct_model() {
+    let actors = Check::new().engine(Engine::Actors);
+    for config in [log(4, 1), weighted(4, 1), two_step(3, 1), two_step(4, 1)] {
+        assert!(assert_agree::<Renaming>(config, &Check::new(), &actors));
+    }
+    for n in [3, 4] {
+        assert_agree::<PhaseKing>(at::<PhaseKing>(n, 1), &Check::new(), &actors);
+        assert_agree::<PhaseQueen>(at::<PhaseQueen>(n + 1, 1), &Check::new(), &actors);
+        assert_agree::<ApproximateAgreement>(
+            at::<ApproximateAgreement>(n, 1),
+            &Check::new(),
+            &actors,
+        );
+    }
+}
+
+#[test]
+fn the_actors_have_a_pinned_state_space() {
+    let actors = Check::new().engine(Engine::Actors);
+    assert_eq!(summarize::<Renaming>(&actors, &log(4, 1).into()).states, 12_100);
+}
+
+#[test]
+fn the_order_of_delivery_makes_no_difference() {
+    let actors = Check::new().engine(Engine::Actors);
+    let free = actors.clone().without("delivery-order");
+    assert!(assert_agree::<Renaming>(two_step(3, 1), &actors, &free));
+    assert!(assert_agree::<PhaseQueen>(at::<PhaseQueen>(3, 1), &actors, &free));
+}
+
+#[test]
+fn each_reduction_can_be_switched_off_alone() {
+    for (name, _) in reductions::<Renaming>() {
+        for config in [log(4, 1).rounds(2), repaired(4, 1).rounds(2), two_step(4, 1)] {
+            assert_agree::<Renaming>(config, &extremes(), &extremes().without(name));
+        }
+    }
+}
+
+#[test]
+fn the_general_reductions_are_sound_under_every_tweak() {
+    let unreduced = without(extremes(), &GENERAL);
+    for base in
+        [log(4, 1).rounds(2), repaired(4, 1).rounds(2), weighted(4, 1).rounds(2), two_step(3, 1)]
+    {
+        for config in with_each_tweak(&base) {
+            assert_agree::<Renaming>(config, &extremes(), &unreduced);
+        }
+    }
+}
+
+#[test]
+fn the_reductions_of_id_selection_are_sound_under_every_tweak() {
+    let unreduced = without(extremes(), &["one-id", "quorum-edges"]);
+    for config in with_each_tweak(&log(4, 1).rounds(0)) {
+        let query = Query::from(config).claims(["IV.1", "IV.2", "A.1"]);
+        assert_agree::<Renaming>(query, &extremes(), &unreduced);
+    }
+}
+
+#[test]
+fn quorum_edges_are_sound_with_two_traitors_and_a_long_relay() {
+    for config in
+        [log(7, 2), log(6, 2), repaired(7, 2).rounds(2), log(7, 2).tweak("relay-quorum-high")]
+    {
+        let query = Query::from(config).claims(["IV.1", "IV.2", "IV.3", "A.1"]);
+        assert!(assert_agree::<Renaming>(
+            query,
+            &Check::new(),
+            &Check::new().without("quorum-edges")
+        ));
+    }
+}
+
+/// Without `one-id`, the count is of ids that the traitor treats each on its own.
+#[test]
+fn clones_admit_as_many_ids_as_independent_forgeries() {
+    let unreduced = extremes().option("forged", "3").without("one-id");
+    for config in [log(3, 1), log(4, 1), log(4, 1).tweak("echo-quorum-low")] {
+        assert_agree::<Renaming>(Query::from(config).claims(["IV.3"]), &extremes(), &unreduced);
+    }
+}
+
+#[test]
+fn one_invalid_echo_stands_for_all_under_every_tweak() {
+    for config in with_each_tweak(&two_step(3, 1)) {
+        assert_agree::<Renaming>(config, &Check::new(), &Check::new().without("valid-echoes"));
+    }
+}
+
+#[test]
+fn an_unknown_reduction_or_option_is_an_error() {
+    for check in [Check::new().without("magic"), Check::new().option("votes", "magic")] {
+        let error = check.run::<Renaming>(Config::new("log", 4, 1)).unwrap_err();
+        assert!(error.to_string().contains("\"magic\"; expected one of"), "{error}");
+    }
+}
