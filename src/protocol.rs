@@ -88,8 +88,9 @@ pub trait Protocol: Sized + Send + Sync + 'static {
         let _ = (state, new_label);
     }
 
-    /// Clears the parts of `state` that neither a step after `step` nor one of `claims` reads, so
-    /// that an exhaustive search merges more states. `before` holds the state of every correct
+    /// Clears or evens out the parts of `state` that make no difference after `step` or to one of
+    /// `claims`, so that an exhaustive search merges more states.
+    /// `before` holds the state of every correct
     /// process at the start of `step`. Clearing too much makes verdicts wrong: compare with a
     /// search that has the `forget` reduction off.
     fn forget(

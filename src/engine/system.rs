@@ -24,6 +24,8 @@ pub struct Pass<P: Protocol> {
     pub claims: ClaimSet,
     /// The last step to run.
     pub horizon: usize,
+    /// Whether the adversary is meant for whole runs, so that its outputs are worth counting.
+    pub plays_to_the_end: bool,
     /// The adversary's plans.
     pub plans: Box<dyn Iterator<Item = Plan<P>>>,
 }
@@ -143,6 +145,7 @@ impl<P: Protocol> System<P> {
                 is_complete: adversary.is_complete,
                 claims,
                 horizon: self.horizon(claims).min(adversary.last_step).max(1),
+                plays_to_the_end: adversary.last_step == usize::MAX,
                 plans: adversary.plans,
             }
         });

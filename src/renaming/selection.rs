@@ -157,6 +157,22 @@ impl Selector {
         self.readys.iter().any(|(other, readys)| *other == id && readys.is_sent)
     }
 
+    /// Counts every link as having sent Ready for each id that `is_certain` to be accepted in the
+    /// next step. This process then need not send its own.
+    pub fn forget_links_of(
+        &mut self,
+        n: usize,
+        is_certain: impl Fn(Id) -> bool,
+        keeps_sending: bool,
+    ) {
+        for (_, readys) in self.readys.iter_mut().filter(|(id, _)| is_certain(*id)) {
+            (0..n).for_each(|link| readys.links.insert(link));
+        }
+        if !keeps_sending {
+            self.outgoing = self.outgoing.iter().copied().filter(|&id| !is_certain(id)).collect();
+        }
+    }
+
     pub fn relabel(&mut self, new_label: &[usize]) {
         self.readys.iter_mut().for_each(|(_, readys)| readys.links.relabel(new_label));
     }

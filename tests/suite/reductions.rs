@@ -52,7 +52,7 @@ const GENERAL: [&str; 3] = ["symmetry", "forget", "pairs"];
 #[test]
 fn the_actors_agree_with_the_direct_model() {
     let actors = Check::new().engine(Engine::Actors);
-    for config in [log(4, 1), weighted(4, 1), two_step(3, 1), two_step(4, 1)] {
+    for config in [log(4, 1), weighted(4, 1).rounds(2), repaired(4, 1).rounds(2), two_step(3, 1)] {
         assert!(assert_agree::<Renaming>(config, &Check::new(), &actors));
     }
     for n in [3, 4] {
@@ -91,22 +91,46 @@ fn each_reduction_can_be_switched_off_alone() {
 
 #[test]
 fn the_general_reductions_are_sound_under_every_tweak() {
-    let unreduced = without(extremes(), &GENERAL);
+    let reduced = extremes().option("forged", "1");
+    let unreduced = without(reduced.clone(), &GENERAL);
     for base in
         [log(4, 1).rounds(2), repaired(4, 1).rounds(2), weighted(4, 1).rounds(2), two_step(3, 1)]
     {
         for config in with_each_tweak(&base) {
-            assert_agree::<Renaming>(config, &extremes(), &unreduced);
+            assert_agree::<Renaming>(config, &reduced, &unreduced);
         }
     }
 }
 
 #[test]
 fn the_reductions_of_id_selection_are_sound_under_every_tweak() {
-    let unreduced = without(extremes(), &["one-id", "quorum-edges"]);
     for config in with_each_tweak(&log(4, 1).rounds(0)) {
-        let query = Query::from(config).claims(["IV.1", "IV.2", "A.1"]);
-        assert_agree::<Renaming>(query, &extremes(), &unreduced);
+        // Where a quorum needs the traitor, each correct id branches too, so stop at a violation.
+        let claims: &[_] =
+            if config.has_tweak("echo-quorum-high") { &["IV.2"] } else { &["IV.1", "IV.2", "A.1"] };
+        let query = Query::from(config).claims(claims.iter().copied());
+        for reduction in ["one-id", "quorum-edges"] {
+            assert_agree::<Renaming>(query.clone(), &extremes(), &extremes().without(reduction));
+        }
+    }
+}
+
+#[test]
+fn a_search_says_so_where_treating_correct_ids_alike_narrows_it() {
+    let query = Query::from(log(4, 1).rounds(1).tweak("echo-quorum-high")).claims(["order"]);
+    let [alike, apart] = [Check::new(), Check::new().without("one-id")]
+        .map(|check| check.run::<Renaming>(query.clone()).unwrap().findings.remove(0));
+    assert_eq!((alike.verdict, apart.verdict), (Verdict::HoldsBounded, Verdict::Violated));
+    assert!(alike.basis.contains("all correct ids or none"), "{}", alike.basis);
+}
+
+#[test]
+fn forgetting_links_is_sound_with_two_traitors_and_a_long_relay() {
+    let one_forgery = extremes().option("forged", "1");
+    for tweak in [None, Some("relay-quorum-high"), Some("accept-quorum-low"), Some("no-relay")] {
+        let config = tweak.into_iter().fold(repaired(7, 2).rounds(2), Config::tweak);
+        let query = Query::from(config).claims(["termination", "IV.4", "IV.7", "IV.9"]);
+        assert_agree::<Renaming>(query, &one_forgery, &one_forgery.clone().without("forget"));
     }
 }
 

@@ -143,7 +143,7 @@ fn a_panic_is_told_with_the_message_that_caused_it() {
     assert_has(&story, "Step 2: the run stops here\n  T1 equivocates\n    to 0     boom\n");
     assert_has(&story, "no-panic is violated at step 2\n  claim: no step function panics\n");
     assert_has(&page, "<h1>no-panic is violated: at process 0, `receive` panicked");
-    let trace = itf::trace_from_str::<itf::Value>(&trace).unwrap();
+    let trace = serde_json::from_str::<itf::Trace<itf::Value>>(&trace).unwrap();
     assert_eq!(trace.states.len(), 3);
 }
 

@@ -21,7 +21,7 @@ fn the_json_of_check_has_its_documented_keys() {
     let folder = tempdir().unwrap();
     let report = json(&mut turncoat_in(&folder, "check log -n 4 -t 1 --threads 1 --out found"), 1);
     let heading = ["protocol", "edition", "n", "t", "within_bound", "states", "outcomes"];
-    assert_eq!(json!(heading.map(|key| &report[key])), json!(["log", "paper", 4, 1, true, 588, 5]));
+    assert_eq!(json!(heading.map(|key| &report[key])), json!(["log", "paper", 4, 1, true, 578, 5]));
     let claim = report["claims"].as_array().unwrap().iter().find(|it| it["id"] == "IV.9").unwrap();
     assert_eq!(
         ["verdict", "worst", "bound", "counterexample"].map(|key| claim[key].as_str().unwrap()),

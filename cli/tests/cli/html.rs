@@ -32,7 +32,8 @@ fn a_page_refers_to_nothing_outside_itself() {
 
 #[test]
 fn ranks_too_large_to_plot_leave_the_plot_sound() {
-    let scenario = saved(DUPLICATE_NAME).replace("\"t\": 1", "\"t\": 0, \"rounds\": 3");
+    let scenario =
+        saved(DUPLICATE_NAME).replace("\"t\": 1", "\"t\": 1, \"tweaks\": [\"trim-less\"]");
     let page =
         written(&scenario.replace("\"14\"", "1e1999").replace("\"12\"", "1e200"), "--html", 1);
     assert_tells(&page, &["<polyline points="]);

@@ -66,8 +66,8 @@ fn the_explorer_serves_the_actors_on_loopback() {
         TcpStream::connect(address).ok()
     };
     let mut stream = (0..600).find_map(connect).unwrap();
-    stream.write_all(b"GET /.states/ HTTP/1.0\r\n\r\n").unwrap();
+    stream.write_all(b"GET /.states/0 HTTP/1.0\r\n\r\n").unwrap();
     let mut response = String::new();
     stream.read_to_string(&mut response).unwrap();
-    assert_tells(&response, &["200 OK", "\"state\"", "Announcing"]);
+    assert_tells(&response, &["200 OK", "opening 0: inputs"]);
 }

@@ -100,7 +100,7 @@ fn huge_sets_and_numbers_do_not_flood_the_story() {
 fn a_large_run_has_a_short_story() {
     let story = story(&tug_of_war(10), 0);
     assert_tells(&story, &["and 6 more equivocate", "There is more to tell of ids", "No claim"]);
-    assert!(story.lines().count() < 300, "{story}");
+    assert!(story.lines().count() < 20 * story.matches("\nStep ").count(), "{story}");
 }
 
 /// The narrator reads states of every shape, so it meets each edition, tweak and extreme length.

@@ -53,6 +53,7 @@ impl<P: Protocol> Arena<P> {
             claims: pass.claims,
             horizon: pass.horizon,
             counts_outcomes: n <= LARGEST_N_WITH_OUTCOMES
+                && pass.plays_to_the_end
                 && pass.horizon == protocol.steps()
                 && !skips_orders,
             monitor: Monitor::new(system, pass.claims, query, watch, findings),

@@ -3,15 +3,16 @@
 //! Two facts are used throughout. Ids are only compared, so a forged id is described by the gap
 //! between correct ids in which it lies. And a message of the wrong kind is ignored, like silence.
 
+mod forget;
 mod selection;
 mod two_step;
 mod votes;
 
 use itertools::Itertools;
 
-use super::state::Phase;
-use super::{Edition, Id, IdSet, Renaming, Rules, State, Validation, VotingRules};
+use super::{Edition, Renaming, Rules, VotingRules};
 use crate::{Adversary, Error, Plan, Protocol, Request};
+pub(super) use forget::forget;
 use selection::Cohorts;
 pub(super) use selection::shortfalls;
 use votes::{Ballots, Range};
@@ -65,7 +66,7 @@ pub(super) fn adversaries(
     let rest =
         claims.iter().map(|claim| claim.id()).filter(|&id| !PER_ID.contains(&id) && id != "IV.3");
     Ok(vec![
-        selection::one_id(rules, request).against(PER_ID),
+        selection::one_id(rules, request).against(PER_ID).until(rules.selection_steps),
         selection::clones(rules, request)
             .against(["IV.3", "V.1", "cost"])
             .until(rules.selection_steps),
@@ -86,8 +87,16 @@ fn voting_adversary(
     let least_reach =
         if rules.selection_steps == 1 { 1 } else { rules.echo_quorum.saturating_sub(faulty) };
     let count = forged.unwrap_or((faulty * correct.len() / least_reach.max(1)).clamp(1, 2));
+    // Treating the correct ids alike loses nothing unless their quorums need the traitors.
+    let quorums = [rules.echo_quorum, rules.timely_quorum, rules.accept_quorum];
+    let is_narrowed = request.uses("one-id") && quorums.iter().any(|&it| it > correct.len());
     let description = format!(
-        "{count} forged id(s) in any gaps, with any Id, Echo and Ready for them; votes: {}",
+        "{count} forged id(s) in any gaps, with any Id, Echo and Ready for them{}; votes: {}",
+        if is_narrowed {
+            "; Echo and Ready for all correct ids or none (see --without one-id)"
+        } else {
+            ""
+        },
         range.description()
     );
     let (rules, request) = (rules.clone(), request.clone());
@@ -105,51 +114,4 @@ fn voting_adversary(
         })
     });
     Adversary::planned(description, plans)
-}
-
-/// The `forget` reduction. Each comment says why nothing later reads what is cleared.
-pub(super) fn forget(
-    protocol: &Renaming,
-    step: usize,
-    state: &mut State,
-    before: &[&State],
-    correct: &[Id],
-    claims: &[&str],
-) {
-    let keeps_heard = claims.contains(&"A.1");
-    match (&protocol.rules, &mut state.0) {
-        // The claims of `two-step` read the estimates of correct ids only.
-        (_, Phase::Named(names)) => names.retain(|id, _| correct.contains(&id)),
-        (_, Phase::Selecting(selector)) => {
-            selector.forget_settled();
-            if !keeps_heard {
-                selector.heard = IdSet::default();
-            }
-        }
-        (Rules::Voting(rules), Phase::Voting(voter)) => {
-            if !keeps_heard {
-                voter.heard = IdSet::default();
-            }
-            // Validation sets only shrink from step to step, and the claims read only `timely`.
-            let level = rules.validation_level(step + 1);
-            let matters = |standing: super::selection::Standing| {
-                standing.is_timely || standing.is_within(level)
-            };
-            voter.standings.retain(|(_, standing)| matters(*standing));
-            // One id's rank affects another's only through validation. So a forged id that nobody
-            // will validate is dead, once the claims on selection and the longest vote are past.
-            if step > rules.selection_steps
-                && rules.edition != Edition::Weighted
-                && rules.validation != Validation::AllEntries
-            {
-                let standings =
-                    || before.iter().filter_map(|it| it.voter()).flat_map(|it| &it.standings);
-                voter.ranks.retain(|id, _| {
-                    correct.contains(&id)
-                        || standings().any(|&(other, it)| other == id && matters(it))
-                });
-            }
-        }
-        _ => {}
-    }
 }

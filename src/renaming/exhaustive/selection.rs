@@ -11,7 +11,9 @@
 //!   correct processes in step 1 reached m. F traitors make F·C announcements to C correct
 //!   processes, so K ≤ ⌊F·C/m⌋. That many ids can each be announced to m processes and then be
 //!   treated as that one was. So the most ids are accepted in a run of such clones. If m = 0
-//!   there is no limit, and we take enough clones to break the bound.
+//!   there is no limit, and we take enough clones to break the bound. The same holds of the ids
+//!   in one Ready message, and an Echo has at most N. With no voting step, a name is at most δ times
+//!   the ids accepted, and is largest when the clones are the smallest ids.
 //!
 //! **`quorum-edges`.** A receiver only compares a count of links with its quorums, so it does not
 //! matter which traitors send, and Readys add up over the steps. A traitor's message that carries
