@@ -43,7 +43,7 @@ enum PaperCommand {
     Audit(audit::Arguments),
     /// Prove claims for all real-valued votes, with the SMT solver z3
     #[command(after_help = prove::EXAMPLES)]
-    Prove(prove::Arguments),
+    Prove(Box<prove::Arguments>),
     /// Print the JSON Schema of scenario files, for an editor
     #[command(after_help = "Examples:\n  turncoat schema > scenario.schema.json")]
     Schema,

@@ -188,7 +188,8 @@ impl<P: Protocol> Campaign<'_, P> {
                 break;
             }
             let run = self.search.first_run() + own_run * self.search.shard.1;
-            let (schedule, is_careful) = (self.search.schedule(run), run % CAREFUL_INTERVAL == 0);
+            let (schedule, is_careful) =
+                (self.search.schedule(run), run.is_multiple_of(CAREFUL_INTERVAL));
             let witnesses = system.witnesses() - tally.ledger.reached();
             let sample =
                 self.sampler.run(&schedule, self.claims | witnesses, self.horizon, is_careful);

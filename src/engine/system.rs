@@ -64,10 +64,9 @@ impl<P: Protocol> System<P> {
                 return refuse(format!("the claim {id} has no rule"));
             }
             let run = 1..=protocol.steps();
-            let mut ranges = claim.state_rules.iter().map(|(steps, _)| steps);
-            if ranges
-                .any(|it| !it.is_empty() && !(run.contains(it.start()) && run.contains(it.end())))
-            {
+            let ranges = claim.state_rules.iter().map(|(steps, _)| steps);
+            let mut ends = ranges.filter(|it| !it.is_empty()).flat_map(|it| [it.start(), it.end()]);
+            if ends.any(|step| !run.contains(step)) {
                 return refuse(format!("the claim {id} has a rule outside steps {run:?}"));
             }
         }

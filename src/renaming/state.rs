@@ -14,7 +14,6 @@ pub struct State(pub(super) Phase);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
-#[expect(clippy::large_enum_variant, reason = "a box would put allocation into every run")]
 pub(super) enum Phase {
     Announcing(Id),
     Selecting(Selector),

@@ -136,7 +136,10 @@ pub(super) fn sort(column: &mut [(&Rational, usize)]) {
 }
 
 /// Reads several votes side by side, one id at a time in ascending order.
-pub(super) struct Columns<'a>(SmallVec<[(&'a [(Id, Rational)], usize); 12]>);
+pub(super) struct Columns<'a>(SmallVec<[Unread<'a>; 12]>);
+
+/// The rest of a vote, and the number of links that gave it.
+type Unread<'a> = (&'a [(Id, Rational)], usize);
 
 impl<'a> Columns<'a> {
     /// Keeps the votes that `count`. Most votes in a step are equal, so those are read only once.

@@ -8,6 +8,7 @@ mod plain;
 mod properties;
 mod rational;
 mod reductions;
+mod repair;
 mod saved_scenarios;
 mod scenario_files;
 mod search;

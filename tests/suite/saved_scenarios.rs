@@ -30,3 +30,11 @@ fn two_step_fails_below_its_bound() {
     assert_eq!(names, [Some(5), Some(5)]);
     assert_eq!(violated, ["uniqueness"]);
 }
+
+#[test]
+fn six_voting_steps_are_too_few_at_7_2() {
+    for edition in ["repaired", "weighted"] {
+        let (_, violated) = replay(&format!("log-{edition}-7-2-rounds-6-uniqueness"));
+        assert!(violated.contains(&"uniqueness"), "{edition}: {violated:?}");
+    }
+}

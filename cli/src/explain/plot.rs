@@ -166,7 +166,8 @@ fn panel(tracks: &[&Track], processes: &[u64], last_step: usize) -> Option<Panel
     lines.sort_by_key(|line| line.is_rounded);
     spread_out(&mut labels);
     let stride = (last_step - first_step) / 16 + 1;
-    let steps = (first_step..=last_step).map(|it| (it, x(it), (last_step - it) % stride == 0));
+    let steps =
+        (first_step..=last_step).map(|it| (it, x(it), (last_step - it).is_multiple_of(stride)));
     Some(Panel {
         names: tracks.iter().map(|track| track.name.clone()).collect(),
         lines,

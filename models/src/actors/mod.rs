@@ -114,6 +114,8 @@ fn condition<P: Protocol, const ROW: usize, const COLUMN: usize>(
     }
 }
 
+type Condition<M> = fn(&M, &<M as Model>::State) -> bool;
+
 macro_rules! conditions {
     ($($row:literal)*) => {
         [$([condition::<P, $row, 0>, condition::<P, $row, 1>, condition::<P, $row, 2>,
@@ -158,7 +160,7 @@ impl<P: Protocol> Model for LockStep<P> {
 
     fn properties(&self) -> Vec<Property<Self>> {
         let Arena { system, claims, .. } = &*self.arena;
-        let conditions: [[fn(&Self, &World<P>) -> bool; 8]; 8] = conditions!(0 1 2 3 4 5 6 7);
+        let conditions: [[Condition<Self>; 8]; 8] = conditions!(0 1 2 3 4 5 6 7);
         let properties = (*claims | system.witnesses()).iter().map(|position| Property {
             expectation: if claims.contains(position) {
                 Expectation::Always

@@ -11,6 +11,9 @@ use super::monitor::{Findings, Monitor};
 /// Beyond this, listing every vector of outputs costs more than the search.
 const LARGEST_N_WITH_OUTCOMES: usize = 5;
 
+/// A step, a receiver, and what each traitor sends it.
+pub(crate) type Told<'a, M> = (usize, usize, &'a [Option<M>]);
+
 pub(crate) struct Arena<P: Protocol> {
     pub system: Arc<System<P>>,
     pub request: Request,
@@ -79,7 +82,7 @@ impl<P: Protocol> Arena<P> {
     pub fn scenario<'a>(
         &self,
         start: usize,
-        moves: impl IntoIterator<Item = (usize, usize, &'a [Option<P::Message>])>,
+        moves: impl IntoIterator<Item = Told<'a, P::Message>>,
     ) -> Scenario<P> {
         let deliveries = moves.into_iter().flat_map(|(step, to, lies)| {
             let lies = lies.iter().take(self.request.faulty).enumerate();

@@ -10,7 +10,7 @@ use turncoat::engine::{ClaimSet, Ledger, System, resolve};
 use turncoat::{Error, Protocol, Request};
 use turncoat_harness::{Query, Report, Verdict, Watch};
 
-pub(crate) use arena::Arena;
+pub(crate) use arena::{Arena, Told};
 use monitor::Findings;
 pub use reductions::reductions;
 

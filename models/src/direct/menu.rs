@@ -10,6 +10,7 @@ use turncoat::{Move, Protocol, View};
 
 use super::table::{Each, Table};
 use super::{Direct, digest};
+use crate::check::Told;
 
 /// For each place, a position among its dishes.
 pub(super) type Choices = SmallVec<[u32; 16]>;
@@ -68,7 +69,7 @@ impl<P: Protocol> Menu<P> {
         &'a self,
         choices: &Choices,
         seats: &[usize],
-    ) -> impl Iterator<Item = (usize, usize, &'a [Option<P::Message>])> {
+    ) -> impl Iterator<Item = Told<'a, P::Message>> {
         let dishes =
             choices.iter().enumerate().map(|(place, &choice)| &self.dishes(place)[choice as usize]);
         dishes.zip(seats).map(|(dish, &seat)| (self.step, seat, &dish.lies[..]))

@@ -15,6 +15,7 @@ use turncoat::{Protocol, Scenario};
 
 use super::menu::{Choices, Menu};
 use super::{Direct, digest};
+use crate::check::Told;
 
 /// One value for each correct process.
 pub(super) type Each<T> = SmallVec<[T; 16]>;
@@ -149,7 +150,7 @@ impl<P: Protocol> Direct<P> {
         &self,
         mut table: &'a Table<P>,
         mut seats: Each<usize>,
-        mut moves: Vec<(usize, usize, &'a [Option<P::Message>])>,
+        mut moves: Vec<Told<'a, P::Message>>,
     ) -> Scenario<P> {
         while let Some((menu, choices)) = &table.origin {
             for (place, seat) in self.order(menu, choices).into_iter().zip(seats.clone()) {

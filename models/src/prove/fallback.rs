@@ -12,7 +12,7 @@ use super::whole_run::WholeRun;
 
 /// The largest whole runs that the solver is given.
 const MOST_PROCESSES: usize = 10;
-const MOST_TRAITORS: usize = 2;
+const MOST_TRAITORS: usize = 1;
 const MOST_ROUNDS: usize = 6;
 const MOST_FORGED: usize = 3;
 /// In z3's own units of work.

@@ -28,6 +28,6 @@ fn lacks_solver() -> bool {
     assert!(std::env::var_os("TURNCOAT_REQUIRE_Z3").is_none(), "z3 is required, but missing");
     // Unlike `eprintln`, this is not captured.
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
-    writeln!(std::io::stderr(), "z3 is missing, so this was left out: {test}").unwrap();
+    writeln!(std::io::stderr(), "z3 is missing, so this was left out: {test}").ok();
     true
 }

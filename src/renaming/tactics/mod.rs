@@ -15,6 +15,8 @@ use crate::{Dice, Lies, Tactics, View};
 #[derive(Default)]
 pub(super) struct Coalition {
     forgeries: Vec<Forgery>,
+    /// Whether the forged ids get the same treatment throughout, so that their effects add up.
+    moves_ids_together: bool,
     /// The receivers, in the order in which the coalition favours them.
     order: Vec<usize>,
     /// The last voting step's split, which the next may repeat.

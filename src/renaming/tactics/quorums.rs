@@ -28,15 +28,17 @@ impl Coalition {
         let most = faulty * correct / enough;
         let any_count = dice.below(most + 3);
         let count = dice.pick(&[1, 2, 2, 3.min(most), most, most, any_count]);
-        let shared_gap = dice.one_in(3).then(|| any_gap(view, dice));
-        let is_uniform = dice.one_in(2);
+        self.moves_ids_together = dice.one_in(5);
+        let is_alike = |dice: &mut Dice<'_>, odds| self.moves_ids_together || dice.one_in(odds);
+        let shared_gap = is_alike(dice, 4).then(|| any_gap(view, dice));
+        let is_uniform = is_alike(dice, 2);
         // The steps that matter most are the first and the last in which a set is read.
         let any_delay = |dice: &mut Dice<'_>| {
             let latest = last_step.saturating_sub(TIMELY_STEP + 1);
             let any = dice.below(latest + 1);
             dice.pick(&[0, 0, any, any, latest, latest.saturating_sub(1)])
         };
-        let shared_delay = dice.one_in(2).then(|| any_delay(dice));
+        let shared_delay = is_alike(dice, 2).then(|| any_delay(dice));
         let mut links =
             (0..faulty * correct).map(|link| (link / correct, self.order[link % correct]));
         for slot in 0..count {
@@ -75,7 +77,7 @@ impl Coalition {
         }
         // For each id and receiver, how many traitors back it.
         let mut backers = Vec::with_capacity(ids.len() * correct);
-        let all_alike = dice.one_in(6);
+        let all_alike = self.moves_ids_together || dice.one_in(8);
         for (position, &id) in ids.iter().enumerate() {
             if all_alike && position > 0 {
                 backers.extend_from_within(..correct);
