@@ -8,7 +8,7 @@ use crate::{check, log, repaired, violated, weighted};
 
 #[track_caller]
 fn assert_search_breaks(config: Config, claim: &str) {
-    let report = Search::new(1).run::<Renaming>(Query::from(config).claims([claim])).unwrap();
+    let report = Search::new(2).run::<Renaming>(Query::from(config).claims([claim])).unwrap();
     assert_eq!(violated(&report), [claim], "{report}");
 }
 
