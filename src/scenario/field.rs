@@ -10,7 +10,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::members::Members;
-use super::text::{check_limits, located};
+use super::text::{check_limits, common_slip, located};
 use crate::error::{quoted, resolve};
 use crate::{Error, Rational};
 
@@ -29,7 +29,8 @@ impl<'a> Field<'a> {
         check_limits(file)?;
         let root: &RawValue = serde_json::from_str(file).map_err(|error| {
             let (line, column) = (error.line(), error.column());
-            Error::new(format!("line {line}, column {column}: not JSON: {}", cause_of(&error)))
+            let cause = common_slip(file, line, column).map_or(cause_of(&error), String::from);
+            Error::new(format!("line {line}, column {column}: not JSON: {cause}"))
         })?;
         Ok(Self { file, json: root.get(), key: "" })
     }

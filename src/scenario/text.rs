@@ -99,3 +99,19 @@ pub(super) fn located(text: &str, offset: usize, cause: &str) -> Error {
     let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
     Error::new(format!("line {line}, column {column}: {cause}"))
 }
+
+/// The slip behind a syntax error at this place, where serde_json names only the symptom.
+pub(super) fn common_slip(file: &str, line: usize, column: usize) -> Option<&'static str> {
+    if file.trim().is_empty() {
+        return Some("the file is empty");
+    }
+    let start: usize = file.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
+    let (before, rest) = file.split_at_checked((start + column).checked_sub(1)?)?;
+    match rest.chars().next()? {
+        ']' | '}' if before.trim_end().ends_with(',') => {
+            Some("remove the comma before this bracket")
+        }
+        '/' | '#' => Some("JSON has no comments, and a fraction needs quotes"),
+        _ => None,
+    }
+}

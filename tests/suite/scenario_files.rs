@@ -125,7 +125,8 @@ fn a_mistake_is_refused_with_its_place_and_cause() {
         ("\"12\"", "null", r#"line 12, column 67: in "vote": "null" is not a number"#),
         ("\"format\": 1", "\"new\": 0, \"format\": 2", "line 2, column 23: format 2 is newer than this release"),
         ("\"t\": 1", "\"t\": 1, \"faulty\": [3]", r#"line 6, column 21: in "faulty": this protocol's links are anonymous"#),
-        ("[10, 30]", "[10, 30,]", "line 9, column 42: not JSON"),
+        ("[10, 30]", "[10, 30,]", "line 9, column 42: not JSON: remove the comma"),
+        ("\"12\"", "25/2", "line 12, column 69: not JSON: JSON has no comments, and a fraction needs quotes"),
         ("\"log\"", "\"\\u001b[2J\"", r#"line 3, column 15: in "protocol": unknown protocol "\u{1b}[2J""#),
     ];
     for (old, new, start) in cases {
@@ -135,7 +136,7 @@ fn a_mistake_is_refused_with_its_place_and_cause() {
 
 #[test]
 fn what_is_not_one_whole_text_is_refused() {
-    assert_refused("", "line 1, column 0: not JSON");
+    assert_refused("", "line 1, column 0: not JSON: the file is empty");
     assert_refused(CLEAN.repeat(2), "line 16, column 1: not JSON: trailing characters");
     assert_refused(b"{\n\"\xE9\": 1}", "line 2, column 2: the text is not UTF-8 or UTF-16");
     assert_refused(b"\xFF\xFE{\0}", "line 1, column 2: the UTF-16 text ends in half a character");
