@@ -1,8 +1,9 @@
-//! No file makes the reader or replay panic, and whatever is read survives being written.
+//! No file makes the reader, the replay or its story panic, and whatever is read survives being written.
 
 #![no_main]
 
-use turncoat::{Scenario, renaming::Renaming};
+use turncoat::engine::Depth;
+use turncoat::{Protocol, Scenario, renaming::Renaming};
 
 /// A few bytes can ask for a valid run of several seconds, which would only slow the fuzzer.
 const LARGEST_REPLAYED_N: usize = 32;
@@ -15,6 +16,13 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         let replay = scenario.replay().expect("a scenario that was read can be replayed");
         for fault in ["no-panic", "deterministic", "anonymous"] {
             assert_eq!(replay.violation(fault), None);
+        }
+        let protocol = Renaming::new(&scenario.config).expect("it has just run");
+        let depth =
+            Depth { has_details: file.len().is_multiple_of(2), most_notes: 64, most_series: 64 };
+        let involved = replay.violations.first().map_or(&[][..], |it| &it.processes);
+        for step in 1..=replay.steps.len() {
+            scenario.narrate(&protocol, &replay, step, involved, depth);
         }
     }
 });
