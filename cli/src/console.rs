@@ -64,7 +64,9 @@ impl Progress {
         let interrupted = control.clone();
         // If the host program has its own handler, that one stays.
         ctrlc::set_handler(move || match interrupted.interrupt() {
-            1 => notice("stopping; what was found will be shrunk and saved"),
+            1 => {
+                notice("stopping; what was found will be shrunk and saved (Ctrl-C again saves now)")
+            }
             2 => notice("saving without further shrinking"),
             _ => std::process::exit(KILLED),
         })

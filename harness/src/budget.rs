@@ -15,8 +15,8 @@ pub struct Control {
 }
 
 impl Control {
-    /// The first call ends the search, and keeps what it has found. A second ends shrinking too.
-    /// Returns the number of calls so far.
+    /// The first call ends the search, and leaves a few seconds to shrink what it has found. A
+    /// second ends that too. Returns the number of calls so far.
     pub fn interrupt(&self) -> u64 {
         self.interrupts.fetch_add(1, Relaxed) + 1
     }
@@ -30,10 +30,6 @@ impl Control {
     #[doc(hidden)]
     pub fn advance(&self, count: u64) {
         self.progress.fetch_add(count, Relaxed);
-    }
-
-    pub(crate) fn may_shrink(&self) -> bool {
-        self.interrupts.load(Relaxed) < 2
     }
 }
 
@@ -71,6 +67,8 @@ pub struct Watch {
     memory: usize,
     next_memory_reading_ms: AtomicU64,
     stop: OnceLock<Stop>,
+    /// When shrinking first found that the time was up.
+    overdue_since: OnceLock<Instant>,
 }
 
 impl Watch {
@@ -83,6 +81,7 @@ impl Watch {
             memory: query.memory.unwrap_or_else(default_memory),
             next_memory_reading_ms: AtomicU64::new(0),
             stop: OnceLock::new(),
+            overdue_since: OnceLock::new(),
         }
     }
 
@@ -105,6 +104,16 @@ impl Watch {
     /// Why work was dropped, if any was.
     pub fn stop(&self) -> Option<Stop> {
         self.stop.get().cloned()
+    }
+
+    /// Shrinking outlasts a timeout or an interrupt, but only briefly: nothing is saved until it ends.
+    pub(crate) fn may_shrink(&self) -> bool {
+        const GRACE: Duration = Duration::from_secs(3);
+        match self.control.interrupts.load(Relaxed) {
+            0 if self.timeout.is_none_or(|limit| self.started.elapsed() < limit) => true,
+            0 | 1 => self.overdue_since.get_or_init(Instant::now).elapsed() < GRACE,
+            _ => false,
+        }
     }
 
     fn read(&self) -> Option<Stop> {

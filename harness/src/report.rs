@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use turncoat::engine::{ClaimSet, FAULTS, Ledger, Record, System, shrink};
 use turncoat::{Bound, Config, Error, Protocol, Rational, Replay, Scenario, Violation};
 
-use crate::{Query, Stop};
+use crate::{Query, Stop, Watch};
 
 /// What an engine concluded about one claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,8 @@ pub struct Counterexample<P: Protocol> {
     pub scenario: Scenario<P>,
     /// How it breaks the claim.
     pub violation: Violation,
+    /// Whether shrinking ran to its end. A timeout or an interrupt can cut it short.
+    pub is_minimal: bool,
 }
 
 /// The result for one claim.
@@ -184,6 +186,7 @@ impl<P: Protocol> Report<P> {
     pub fn refute(
         &mut self,
         query: &Query,
+        watch: &Watch,
         mut finds: Vec<(&'static str, Scenario<P>)>,
     ) -> Result<(), Error> {
         if finds.is_empty() {
@@ -192,10 +195,10 @@ impl<P: Protocol> Report<P> {
         let pool = query.pool()?;
         let mut tried: Vec<_> = finds.iter().map(|&(id, _)| id).collect();
         while !finds.is_empty() {
-            let confirm = |(id, scenario)| confirm(query, id, &scenario).map(|it| (id, it));
+            let confirm = |(id, scenario)| confirm(watch, id, &scenario).map(|it| (id, it));
             let results =
                 pool.install(|| finds.par_drain(..).map(confirm).collect::<Result<Vec<_>, _>>())?;
-            for (id, (scenario, replay)) in results {
+            for (id, Confirmed { scenario, replay, is_minimal }) in results {
                 for finding in &mut self.findings {
                     finding.absorb_worst(&replay);
                     if replay.violation(finding.id).is_some() && !tried.contains(&finding.id) {
@@ -203,7 +206,11 @@ impl<P: Protocol> Report<P> {
                         finds.push((finding.id, scenario.clone()));
                     }
                 }
-                self.conclude(id, scenario, replay.violation(id).cloned());
+                let violation = replay.violation(id).cloned();
+                self.conclude(
+                    id,
+                    violation.map(|violation| Counterexample { scenario, violation, is_minimal }),
+                );
             }
         }
         Ok(())
@@ -214,43 +221,51 @@ impl<P: Protocol> Report<P> {
     #[doc(hidden)]
     pub fn refute_fault(
         &mut self,
-        query: &Query,
+        watch: &Watch,
         fault: Violation,
         scenario: &Scenario<P>,
     ) -> Result<(), Error> {
         let id = fault.claim;
         let statement = FAULTS.iter().find(|&&(other, _)| other == id).map_or("", |it| it.1);
-        let (scenario, replay) = confirm(query, id, scenario)?;
+        let Confirmed { scenario, replay, is_minimal } = confirm(watch, id, scenario)?;
         self.findings.push(Finding::unknown(id, statement, None));
-        self.conclude(id, scenario, Some(replay.violation(id).cloned().unwrap_or(fault)));
+        let violation = replay.violation(id).cloned().unwrap_or(fault);
+        self.conclude(id, Some(Counterexample { scenario, violation, is_minimal }));
         Ok(())
     }
 
-    fn conclude(&mut self, id: &str, scenario: Scenario<P>, violation: Option<Violation>) {
+    fn conclude(&mut self, id: &str, counterexample: Option<Counterexample<P>>) {
         let Some(finding) = self.findings.iter_mut().find(|finding| finding.id == id) else {
             return;
         };
-        (finding.verdict, finding.basis) = match violation {
+        (finding.verdict, finding.basis) = match counterexample {
             Some(_) => (Verdict::Violated, "a scenario, replayed on the core".into()),
             None => {
                 (Verdict::Unknown, "the engine found a run that does not break it on replay".into())
             }
         };
-        finding.counterexample = violation.map(|violation| Counterexample { scenario, violation });
+        finding.counterexample = counterexample;
     }
 }
 
+struct Confirmed<P: Protocol> {
+    scenario: Scenario<P>,
+    replay: Replay<P>,
+    is_minimal: bool,
+}
+
 fn confirm<P: Protocol>(
-    query: &Query,
+    watch: &Watch,
     id: &str,
     found: &Scenario<P>,
-) -> Result<(Scenario<P>, Replay<P>), Error> {
-    let shrunk = shrink(found, id, &|| query.control.may_shrink())?;
+) -> Result<Confirmed<P>, Error> {
+    let shrunk = shrink(found, id, &|| watch.may_shrink())?;
+    let is_minimal = watch.may_shrink();
     let scenario = shrunk.unwrap_or_else(|| found.clone());
     // What is replayed is what will be saved. A run too large for a file is still reported.
     let reread = scenario.to_json().and_then(Scenario::parse).unwrap_or(scenario);
     let replay = reread.replay()?;
-    Ok((reread, replay))
+    Ok(Confirmed { scenario: reread, replay, is_minimal })
 }
 
 /// One line for each claim, with each counterexample in full.
@@ -259,7 +274,7 @@ impl<P: Protocol> fmt::Display for Report<P> {
         writeln!(f, "{}, {} faulty", self.config, self.faulty)?;
         for Finding { id, verdict, basis, counterexample, .. } in &self.findings {
             writeln!(f, "{id}: {verdict} ({basis})")?;
-            if let Some(Counterexample { scenario, violation }) = counterexample {
+            if let Some(Counterexample { scenario, violation, .. }) = counterexample {
                 writeln!(f, "{violation}\n{scenario:?}")?;
             }
         }

@@ -117,9 +117,9 @@ impl Search {
         }
         let finds =
             total.finds.into_iter().map(|(position, it)| (system.claims[position].id(), it));
-        report.refute(&query, finds.collect())?;
+        report.refute(&query, &campaign.watch, finds.collect())?;
         if let Some((fault, scenario)) = total.fault {
-            report.refute_fault(&query, fault, &scenario)?;
+            report.refute_fault(&campaign.watch, fault, &scenario)?;
         }
         Ok(report)
     }
@@ -132,7 +132,10 @@ impl Search {
             )));
         }
         match self.runs.saturating_sub(self.first_run()).div_ceil(count) {
-            0 => Err(Error::new(format!("runs is {}, which leaves nothing to search", self.runs))),
+            0 => Err(Error::new(format!(
+                "runs is {}, which leaves nothing to search in shard {index}/{count}",
+                self.runs
+            ))),
             runs => Ok(runs),
         }
     }

@@ -20,7 +20,7 @@ pub fn save<P: Protocol>(
 ) -> io::Result<PathBuf> {
     let json = scenario.to_json().map_err(io::Error::other)?;
     let stem = stem(scenario, claim);
-    fs::create_dir_all(folder)?;
+    make_folder(folder)?;
     let mut number = 1;
     loop {
         let suffix = if number == 1 { String::new() } else { format!("-{number}") };
@@ -47,7 +47,7 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
+    make_folder(folder)?;
     draft(folder, contents)?.persist(&target).map(drop).map_err(|failure| failure.error)
 }
 
@@ -74,6 +74,11 @@ pub fn shell_word(path: &Path) -> String {
         _ => format!("\\x{byte:02x}"),
     });
     format!("$'{}'", escaped.collect::<String>())
+}
+
+/// If a file is in the way, the write that follows names that cause better than this would.
+fn make_folder(folder: &Path) -> io::Result<()> {
+    if folder.exists() { Ok(()) } else { fs::create_dir_all(folder) }
 }
 
 fn draft(folder: &Path, contents: &[u8]) -> io::Result<NamedTempFile> {

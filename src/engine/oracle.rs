@@ -52,9 +52,14 @@ impl<'a, P: Protocol> Oracle<'a, P> {
         Some(Failing { scenario, states })
     }
 
+    /// Whether shrinking must end. Even building a candidate is slow in a large run.
+    pub fn is_stopped(&self) -> bool {
+        !(self.keep_going)()
+    }
+
     /// Replaces `current` with `candidate` if that breaks the claim too.
     pub fn adopt(&mut self, current: &mut Failing<P>, mut candidate: Scenario<P>) -> bool {
-        if !(self.keep_going)() {
+        if self.is_stopped() {
             return false;
         }
         candidate.deliveries.sort_by_key(Delivery::slot);

@@ -40,7 +40,7 @@ fn descend<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P>) {
             simplify_messages(oracle, best, Delivery::slot),
             simplify_inputs(oracle, best),
         ];
-        if !changes.contains(&true) {
+        if !changes.contains(&true) || oracle.is_stopped() {
             return;
         }
     }
@@ -54,6 +54,9 @@ fn remove_groups<P: Protocol, K: Ord>(
 ) -> bool {
     let keys = best.scenario.deliveries.iter().map(&key).sorted().dedup().collect_vec();
     let removed = keys.into_iter().rev().filter(|group| {
+        if oracle.is_stopped() {
+            return false;
+        }
         let mut candidate = best.scenario.clone();
         candidate.deliveries.retain(|delivery| key(delivery) != *group);
         oracle.adopt(best, candidate)
@@ -66,7 +69,10 @@ fn simplify_scenario<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing
     let mut has_changed = false;
     loop {
         let current = best.scenario.clone();
-        if !protocol.simpler_scenarios(&current).any(|candidate| oracle.adopt(best, candidate)) {
+        let has_ended = protocol
+            .simpler_scenarios(&current)
+            .any(|candidate| oracle.is_stopped() || oracle.adopt(best, candidate));
+        if !has_ended || oracle.is_stopped() {
             return has_changed;
         }
         has_changed = true;
@@ -83,7 +89,7 @@ fn simplify_messages<P: Protocol>(
     let groups = best.scenario.deliveries.iter().map(|it| (key(it), Arc::clone(&it.message)));
     let mut has_changed = false;
     for (group, mut message) in groups.unique().collect_vec().into_iter().rev() {
-        loop {
+        while !oracle.is_stopped() {
             let adopted = protocol.simpler_messages(&message).map(Arc::new).find(|simpler| {
                 let mut candidate = best.scenario.clone();
                 for it in &mut candidate.deliveries {
@@ -124,7 +130,7 @@ fn walk<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P>) {
     let dice = &mut Dice::new(&schedule);
     let mut current = best.clone();
     for _ in 0..budget {
-        if oracle.runs >= last_run || size(&current) == 0 {
+        if oracle.runs >= last_run || size(&current) == 0 || oracle.is_stopped() {
             return;
         }
         let mut candidate = current.scenario.clone();

@@ -103,6 +103,7 @@ pub fn finding_json<P: Protocol>(finding: &Finding<P>, path: Option<&Path>) -> V
     if let Some(found) = &finding.counterexample {
         let violation = &found.violation;
         json["violation"] = json!({"step": violation.step, "processes": violation.processes, "detail": violation.detail});
+        json["minimal"] = json!(found.is_minimal);
         if path.is_none() {
             let file = format!("{:?}", found.scenario);
             json["scenario"] = serde_json::from_str(&file).unwrap_or(Value::String(file));

@@ -74,7 +74,10 @@ impl<P: Protocol> Published<P> {
 /// How the claim breaks, and the command that replays it or else the scenario itself.
 pub fn counterexample<P: Protocol>(finding: &Finding<P>, path: Option<&Path>) -> Option<String> {
     let found = finding.counterexample.as_ref()?;
-    let how = wrap(&found.violation.to_string(), "", "  ");
+    let mut how = wrap(&found.violation.to_string(), "", "  ");
+    if !found.is_minimal {
+        how += "\n  Shrinking was cut short; the minimize command can finish it.";
+    }
     Some(match path {
         Some(path) => format!("{how}\n  {}", replay_command(&program(), path)),
         None => format!("{how}\n{}", format!("{:?}", found.scenario).trim_end()),
@@ -112,8 +115,10 @@ pub fn painted(verdict: Verdict) -> String {
 }
 
 pub fn wrap(text: &str, first_indent: &str, later_indent: &str) -> String {
-    let options =
-        textwrap::Options::new(WIDTH).initial_indent(first_indent).subsequent_indent(later_indent);
+    let options = textwrap::Options::new(WIDTH)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .initial_indent(first_indent)
+        .subsequent_indent(later_indent);
     textwrap::fill(&inert(text), options)
 }
 

@@ -158,9 +158,9 @@ impl Check {
                 (_, None) => (Verdict::Unknown, "the search left states unexpanded".into()),
             };
         }
-        report.refute(&query, findings.scenarios)?;
+        report.refute(&query, &watch, findings.scenarios)?;
         if let Some((fault, scenario)) = findings.fault {
-            report.refute_fault(&query, fault, &scenario)?;
+            report.refute_fault(&watch, fault, &scenario)?;
         }
         Ok(report)
     }

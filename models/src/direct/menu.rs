@@ -159,8 +159,8 @@ impl<P: Protocol> Direct<P> {
         let (system, monitor) = (&self.arena.system, &self.arena.monitor);
         let (step, before) = (view.step, view.states[place]);
         let mut dishes: Vec<Dish<_>> = Vec::new();
-        for (count, lies) in (1_u64..).zip(self.arena.plan(table.start).moves(view, place)) {
-            if count.is_multiple_of(256) && monitor.is_spent() {
+        for lies in self.arena.plan(table.start).moves(view, place) {
+            if monitor.is_spent() {
                 return None;
             }
             let lie = |from: usize| lies.get(from)?.as_ref();

@@ -113,7 +113,8 @@ impl<P: Protocol> Direct<P> {
         for _ in 0..BATCH {
             self.judge_across(menu, &choices);
             successors.extend(needs_tables.then(|| Node::Table(self.table(menu, &choices))));
-            if !menu.advance(&mut choices) {
+            // A table with link labels is slow to build at large N.
+            if !menu.advance(&mut choices) || (menu.holds_labels && self.arena.monitor.is_spent()) {
                 return;
             }
         }

@@ -146,6 +146,10 @@ impl<'a> Attempt<'a> {
 
     pub fn finish(mut self) -> Proof {
         self.report.stop = self.watch.stop();
+        // Beside a proof, a value from some other claim's counterexample would read as a maximum.
+        let unrefuted =
+            self.report.findings.iter_mut().filter(|it| it.verdict != Verdict::Violated);
+        unrefuted.for_each(|finding| finding.worst = None);
         Proof { report: self.report, obligations: self.obligations }
     }
 

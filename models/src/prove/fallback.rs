@@ -57,7 +57,7 @@ impl Attempt<'_> {
         let finds = models.iter().filter_map(|(id, model)| {
             Some((*id, run.lies.scenario(voting, &self.system.config, model)?))
         });
-        self.report.refute(self.query, finds.collect())?;
+        self.report.refute(self.query, &self.watch, finds.collect())?;
         for id in self.report.with_verdict(Verdict::Violated) {
             self.finding(id).basis = "a run that the solver found, replayed on the core".into();
         }

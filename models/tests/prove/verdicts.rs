@@ -49,6 +49,7 @@ fn the_solver_finds_the_duplicate_name() {
     }
     let proof = prove(Query::from(Config::new("log", 4, 1)).claims(OUTCOMES));
     assert_eq!(proof.report.with_verdict(Verdict::Holds), ["termination", "validity", "order"]);
+    assert_eq!(proof.report.finding("validity").unwrap().worst, None);
     let finding = proof.report.finding("uniqueness").unwrap();
     assert!(finding.basis.contains("solver"), "{}", finding.basis);
     let replay = finding.counterexample.as_ref().unwrap().scenario.replay().unwrap();

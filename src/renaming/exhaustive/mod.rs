@@ -110,7 +110,7 @@ fn voting_adversary(
         Plan::joint(move |view, receiver| match view.step {
             1 => cohorts.announcements(view),
             step if step <= selection_steps => cohorts.support(view, receiver),
-            _ => Box::new(ballots.moves(view, receiver).into_iter()),
+            _ => ballots.moves(view, receiver),
         })
     });
     Adversary::planned(description, plans)

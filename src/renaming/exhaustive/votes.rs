@@ -6,7 +6,8 @@
 use itertools::Itertools;
 
 use super::super::{Edition, Id, IdSet, Message, Renaming, Validation, Vote, VotingRules};
-use crate::{Error, Move, Rational, View};
+use super::selection::Moves;
+use crate::{Error, Rational, View};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Range {
@@ -70,11 +71,11 @@ impl Ballots {
     }
 
     /// A vote does not depend on its link, so only the number of each kind matters.
-    pub fn moves(&self, view: &View<'_, Renaming>, receiver: usize) -> Vec<Move<Message>> {
+    pub fn moves(&self, view: &View<'_, Renaming>, receiver: usize) -> Moves {
         let faulty = view.faulty;
         let loose = self.loose_ids(view, receiver);
         let strays = std::iter::repeat_n([Stray::Follow, Stray::Oppose, Stray::Omit], loose.len());
-        let mut moves = vec![Vec::new()];
+        let mut extremes = Vec::new();
         for strays in strays.multi_cartesian_product() {
             let vary = |base: &Vote, opposite: &Vote| {
                 let entries =
@@ -91,19 +92,23 @@ impl Ballots {
                     });
                 Some(Message::Vote(entries.collect()))
             };
-            let (low, high) = (vary(&self.low, &self.high), vary(&self.high, &self.low));
-            for voters in 1..=faulty {
-                moves.extend((0..=voters).map(|lows| {
-                    (0..voters)
-                        .map(|traitor| if traitor < lows { low.clone() } else { high.clone() })
-                        .collect()
-                }));
-            }
+            extremes.push((vary(&self.low, &self.high), vary(&self.high, &self.low)));
         }
-        moves.extend(
-            self.unanimous(view).into_iter().map(|vote| vec![Some(Message::Vote(vote)); faulty]),
-        );
-        moves
+        // These grow with the cube of N, so each is built only when it is needed.
+        let mixes = extremes.into_iter().flat_map(move |(low, high)| {
+            let counts =
+                (1..=faulty).flat_map(|voters| (0..=voters).map(move |lows| (voters, lows)));
+            counts.map(move |(voters, lows)| {
+                (0..voters)
+                    .map(|traitor| if traitor < lows { &low } else { &high }.clone())
+                    .collect()
+            })
+        });
+        let unanimous = self
+            .unanimous(view)
+            .into_iter()
+            .map(move |vote| vec![Some(Message::Vote(vote)); faulty]);
+        Box::new(std::iter::once(Vec::new()).chain(mixes).chain(unanimous))
     }
 
     /// The forged ids that a vote may move freely at this receiver, and that matter to another.
