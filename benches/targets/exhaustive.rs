@@ -56,7 +56,8 @@ fn table(rows: &[(&str, &str, u32)]) -> Result {
 pub fn threads() -> Result {
     header(&["Command", "One thread", "Two", "Gain"]);
     for command in [
-        "check log -n 21 -t 1 --votes extremes --claim uniqueness",
+        "check log --edition repaired -n 7 -t 2 --rounds 5 --claim termination",
+        "check log -n 22 -t 1 --votes extremes --claim uniqueness",
         "search log --edition repaired -n 7 -t 2 --seed 1 --runs 500000",
     ] {
         let one = turncoat(&format!("{command} --threads 1"))?.0.seconds;
