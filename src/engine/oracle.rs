@@ -25,7 +25,8 @@ pub(super) struct Oracle<'a, P: Protocol> {
     /// Empty for a built-in claim.
     claims: ClaimSet,
     horizon: usize,
-    keep_going: &'a dyn Fn() -> bool,
+    /// Loops ask this too, because even building a candidate is slow in a large run.
+    pub keep_going: &'a dyn Fn() -> bool,
     pub runs: usize,
 }
 
@@ -52,14 +53,9 @@ impl<'a, P: Protocol> Oracle<'a, P> {
         Some(Failing { scenario, states })
     }
 
-    /// Whether shrinking must end. Even building a candidate is slow in a large run.
-    pub fn is_stopped(&self) -> bool {
-        !(self.keep_going)()
-    }
-
     /// Replaces `current` with `candidate` if that breaks the claim too.
     pub fn adopt(&mut self, current: &mut Failing<P>, mut candidate: Scenario<P>) -> bool {
-        if self.is_stopped() {
+        if !(self.keep_going)() {
             return false;
         }
         candidate.deliveries.sort_by_key(Delivery::slot);

@@ -40,7 +40,7 @@ fn descend<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P>) {
             simplify_messages(oracle, best, Delivery::slot),
             simplify_inputs(oracle, best),
         ];
-        if !changes.contains(&true) || oracle.is_stopped() {
+        if !changes.contains(&true) || !(oracle.keep_going)() {
             return;
         }
     }
@@ -53,10 +53,8 @@ fn remove_groups<P: Protocol, K: Ord>(
     key: impl Fn(&Delivery<P::Message>) -> K,
 ) -> bool {
     let keys = best.scenario.deliveries.iter().map(&key).sorted().dedup().collect_vec();
-    let removed = keys.into_iter().rev().filter(|group| {
-        if oracle.is_stopped() {
-            return false;
-        }
+    let keep_going = oracle.keep_going;
+    let removed = keys.into_iter().rev().take_while(|_| keep_going()).filter(|group| {
         let mut candidate = best.scenario.clone();
         candidate.deliveries.retain(|delivery| key(delivery) != *group);
         oracle.adopt(best, candidate)
@@ -65,14 +63,12 @@ fn remove_groups<P: Protocol, K: Ord>(
 }
 
 fn simplify_scenario<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P>) -> bool {
-    let protocol = &oracle.system.protocol;
+    let (protocol, keep_going) = (&oracle.system.protocol, oracle.keep_going);
     let mut has_changed = false;
     loop {
         let current = best.scenario.clone();
-        let has_ended = protocol
-            .simpler_scenarios(&current)
-            .any(|candidate| oracle.is_stopped() || oracle.adopt(best, candidate));
-        if !has_ended || oracle.is_stopped() {
+        let mut candidates = protocol.simpler_scenarios(&current).take_while(|_| keep_going());
+        if !candidates.any(|candidate| oracle.adopt(best, candidate)) {
             return has_changed;
         }
         has_changed = true;
@@ -89,7 +85,7 @@ fn simplify_messages<P: Protocol>(
     let groups = best.scenario.deliveries.iter().map(|it| (key(it), Arc::clone(&it.message)));
     let mut has_changed = false;
     for (group, mut message) in groups.unique().collect_vec().into_iter().rev() {
-        while !oracle.is_stopped() {
+        while (oracle.keep_going)() {
             let adopted = protocol.simpler_messages(&message).map(Arc::new).find(|simpler| {
                 let mut candidate = best.scenario.clone();
                 for it in &mut candidate.deliveries {
@@ -130,7 +126,7 @@ fn walk<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P>) {
     let dice = &mut Dice::new(&schedule);
     let mut current = best.clone();
     for _ in 0..budget {
-        if oracle.runs >= last_run || size(&current) == 0 || oracle.is_stopped() {
+        if oracle.runs >= last_run || size(&current) == 0 || !(oracle.keep_going)() {
             return;
         }
         let mut candidate = current.scenario.clone();
