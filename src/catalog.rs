@@ -1,5 +1,5 @@
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use crate::Faults;
 
@@ -63,7 +63,7 @@ impl Catalog {
         // A catalog holds static names, so each is made once and kept.
         static NAMES: Mutex<BTreeMap<&str, &str>> = Mutex::new(BTreeMap::new());
         let path = std::any::type_name::<T>();
-        let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut names = crate::engine::lock(&NAMES);
         Self::new(names.entry(path).or_insert_with(|| {
             let name = path.split('<').next().and_then(|it| it.rsplit("::").next()).unwrap_or(path);
             let mut words = String::new();

@@ -40,7 +40,7 @@ pub(crate) fn excerpt(text: &str, most_characters: usize) -> String {
 }
 
 /// The known spelling of a name that may differ from it in letter case or surrounding spaces.
-pub(crate) fn resolve<'a>(
+pub fn resolve<'a>(
     what: &str,
     given: &str,
     known: impl IntoIterator<Item = &'a str> + Clone,

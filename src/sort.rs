@@ -80,7 +80,7 @@ fn swaps(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
 
 #[test]
 fn every_length_is_ordered_as_the_standard_stable_sort_orders_it() {
-    let schedule = crate::engine::Schedule { bytes: Vec::new(), tail: Some(1) };
+    let schedule = crate::engine::Schedule::seeded(1);
     let mut dice = crate::Dice::new(&schedule);
     for len in (0..200).chain([100_000]) {
         let mut ours: Vec<_> = (0..len).map(|tag| (dice.below(1 + len / 3), tag)).collect();

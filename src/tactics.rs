@@ -99,6 +99,13 @@ pub struct Schedule {
     pub tail: Option<u64>,
 }
 
+impl Schedule {
+    /// The choices that `seed` generates.
+    pub fn seeded(seed: u64) -> Self {
+        Self { bytes: Vec::new(), tail: Some(seed) }
+    }
+}
+
 impl<'a> Arbitrary<'a> for Schedule {
     fn arbitrary(input: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
         let tail = input.arbitrary::<Option<u32>>()?.map(u64::from);

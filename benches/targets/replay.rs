@@ -1,6 +1,6 @@
 //! The cost of replaying a large file.
 
-use turncoat::engine::{ClaimSet, Sampler, Schedule, Style, System};
+use turncoat::engine::{Sampler, Schedule, Style, System};
 use turncoat::renaming::Renaming;
 use turncoat::{Config, Protocol, Scenario};
 
@@ -11,12 +11,7 @@ use crate::{Result, header};
 fn sample(config: &Config, seeds: std::ops::Range<u64>) -> Result<Vec<Scenario<Renaming>>> {
     let sampler =
         Sampler::new(System::<Renaming>::new(config)?, config.t..=config.t, Style::Tactical)?;
-    let steps = sampler.system.protocol.steps();
-    let runs = seeds.map(|seed| {
-        let schedule = Schedule { bytes: Vec::new(), tail: Some(seed) };
-        sampler.run(&schedule, ClaimSet::default(), steps, false).into_scenario(&sampler.system)
-    });
-    Ok(runs.collect())
+    Ok(seeds.map(|seed| sampler.scenario(&Schedule::seeded(seed))).collect())
 }
 
 /// The protocol's own work is what its processes must read: N links of N entries each, every step.

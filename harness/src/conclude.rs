@@ -8,60 +8,98 @@ use crate::query::Query;
 use crate::report::{Counterexample, Finding, Report, Verdict, Witness};
 use crate::threads::Threads;
 
-/// What only an engine does to a [`Report`].
-pub trait Conclude<P: Protocol> {
-    /// A report in which each of `claims` is unknown.
-    fn new(system: &System<P>, query: &Query, claims: ClaimSet) -> Self;
-
-    /// Copies the worst values, the premises reached and the witnesses up to step `horizon`.
-    fn record(&mut self, system: &System<P>, ledger: &Ledger, horizon: usize);
-
-    /// Makes unknown each claim that stands because it tested nothing, and warns of each that may
-    /// have. It comes last, when the verdicts are in.
-    fn discount_vacuous(&mut self, system: &System<P>, ledger: &Ledger);
-
-    /// Shrinks each claim's scenario, writes it out, reads it back and replays that. Only then is
-    /// the claim violated; if it does not break again, it is unknown. Any other selected claim that
-    /// one of these runs breaks is refuted as well.
-    fn refute(
-        &mut self,
-        query: &Query,
-        watch: &Watch,
-        finds: Vec<(&'static str, Scenario<P>)>,
-    ) -> Result<(), Error>;
-
-    /// Reports a step function that misbehaved. Unlike a claim's violation, this was seen on the
-    /// core itself, and may be impossible to repeat.
-    fn refute_defect(
-        &mut self,
-        watch: &Watch,
-        defect: Violation,
-        scenario: &Scenario<P>,
-    ) -> Result<(), Error>;
+/// What a search has found. An exhaustive one hands it on to the next.
+pub struct Findings<P: Protocol> {
+    /// What the claims have seen.
+    pub ledger: Ledger,
+    /// A run for each broken claim, after the claim's position.
+    pub scenarios: Vec<(usize, Scenario<P>)>,
+    /// The first step function that misbehaved, and its run.
+    pub defect: Option<(Violation, Scenario<P>)>,
 }
 
-impl<P: Protocol> Conclude<P> for Report<P> {
-    fn new(system: &System<P>, query: &Query, claims: ClaimSet) -> Self {
-        let claims = claims.iter().map(|position| &system.claims[position]);
-        Self {
-            config: system.config.clone(),
-            faulty: query.faulty,
-            fewest_faulty: *query.faulty_counts().start(),
-            faults: system.model.faults,
-            loss_until: system.model.loss_until,
-            within_bound: system.within_bound(query.faulty),
-            states: None,
-            outcomes: None,
-            runs: None,
-            stop: None,
-            findings: claims
-                .map(|it| Finding::unknown(it.id(), it.statement(), it.bound().cloned()))
-                .collect(),
-            witnesses: Vec::new(),
-            warnings: Vec::new(),
-        }
+/// A report in which each of `claims` is unknown.
+pub fn new_report<P: Protocol>(system: &System<P>, query: &Query, claims: ClaimSet) -> Report<P> {
+    let claims = claims.iter().map(|position| &system.claims[position]);
+    Report {
+        config: system.config.clone(),
+        faulty: query.faulty,
+        fewest_faulty: *query.faulty_counts().start(),
+        faults: system.model.faults,
+        loss_until: system.model.loss_until,
+        within_bound: system.within_bound(query.faulty),
+        states: None,
+        outcomes: None,
+        runs: None,
+        stop: None,
+        findings: claims
+            .map(|it| Finding::unknown(it.id(), it.statement(), it.bound().cloned()))
+            .collect(),
+        witnesses: Vec::new(),
+        warnings: Vec::new(),
+    }
+}
+
+impl<P: Protocol> Findings<P> {
+    /// Nothing, so far.
+    pub fn new(system: &System<P>) -> Self {
+        Self { ledger: Ledger::new(system), scenarios: Vec::new(), defect: None }
     }
 
+    /// Completes a report that has the verdicts of the claims that are not broken.
+    pub fn conclude(
+        self,
+        mut report: Report<P>,
+        system: &System<P>,
+        query: &Query,
+        watch: &Watch,
+    ) -> Result<Report<P>, Error> {
+        report.record(system, &self.ledger, system.horizon(system.select(&query.claims)?));
+        let finds = self.scenarios.into_iter().map(|(at, it)| (system.claims[at].id(), it));
+        refute(&mut report, query, watch, finds.collect())?;
+        if let Some((defect, scenario)) = self.defect {
+            report.refute_defect(watch, defect, &scenario)?;
+        }
+        report.discount_vacuous(system, &self.ledger);
+        Ok(report)
+    }
+}
+
+/// Shrinks each claim's scenario, writes it out, reads it back and replays that. Only then is the
+/// claim violated; if it does not break again, it is unknown. Any other selected claim that one of
+/// these runs breaks is refuted as well.
+pub fn refute<P: Protocol>(
+    report: &mut Report<P>,
+    query: &Query,
+    watch: &Watch,
+    mut finds: Vec<(&'static str, Scenario<P>)>,
+) -> Result<(), Error> {
+    if finds.is_empty() {
+        return Ok(());
+    }
+    let threads = Threads::start(query)?;
+    let mut tried: Vec<_> = finds.iter().map(|&(id, _)| id).collect();
+    while !finds.is_empty() {
+        let found = std::mem::take(&mut finds);
+        let results = threads.map(found.len(), |at| confirm(watch, found[at].0, &found[at].1));
+        for (&(id, _), result) in found.iter().zip(results) {
+            let Confirmed { scenario, replay, is_minimal } = result?;
+            for finding in report.findings.iter_mut().filter(|it| query.shrinks || it.id == id) {
+                finding.absorb_worst(&replay);
+                if replay.violation(finding.id).is_some() && !tried.contains(&finding.id) {
+                    tried.push(finding.id);
+                    finds.push((finding.id, scenario.clone()));
+                }
+            }
+            let found = |violation| Counterexample { scenario, violation, is_minimal };
+            report.settle(id, replay.violation(id).cloned().map(found));
+        }
+    }
+    Ok(())
+}
+
+impl<P: Protocol> Report<P> {
+    /// Copies the worst values, the premises reached and the witnesses up to step `horizon`.
     fn record(&mut self, system: &System<P>, ledger: &Ledger, horizon: usize) {
         for (position, (claim, record)) in system.claims.iter().zip(&ledger.records).enumerate() {
             let (id, is_seen) = (claim.id(), record.reached);
@@ -71,15 +109,14 @@ impl<P: Protocol> Conclude<P> for Report<P> {
             } else if system.witnesses().contains(position)
                 && (is_seen || system.horizon(ClaimSet::only(position)) <= horizon)
             {
-                self.witnesses.push(Witness {
-                    id,
-                    statement: claim.statement().to_owned(),
-                    is_seen,
-                });
+                let statement = claim.statement().to_owned();
+                self.witnesses.push(Witness { id, statement, is_seen });
             }
         }
     }
 
+    /// Makes unknown each claim that stands because it tested nothing, and warns of each that may
+    /// have. It comes last, when the verdicts are in.
     fn discount_vacuous(&mut self, system: &System<P>, ledger: &Ledger) {
         for (position, claim) in system.claims.iter().enumerate() {
             let id = claim.id();
@@ -112,39 +149,7 @@ impl<P: Protocol> Conclude<P> for Report<P> {
         }
     }
 
-    fn refute(
-        &mut self,
-        query: &Query,
-        watch: &Watch,
-        mut finds: Vec<(&'static str, Scenario<P>)>,
-    ) -> Result<(), Error> {
-        if finds.is_empty() {
-            return Ok(());
-        }
-        let threads = Threads::start(query)?;
-        let mut tried: Vec<_> = finds.iter().map(|&(id, _)| id).collect();
-        while !finds.is_empty() {
-            let found = std::mem::take(&mut finds);
-            let results = threads.map(found.len(), |at| confirm(watch, found[at].0, &found[at].1));
-            for (&(id, _), result) in found.iter().zip(results) {
-                let Confirmed { scenario, replay, is_minimal } = result?;
-                for finding in self.findings.iter_mut().filter(|it| query.shrinks || it.id == id) {
-                    finding.absorb_worst(&replay);
-                    if replay.violation(finding.id).is_some() && !tried.contains(&finding.id) {
-                        tried.push(finding.id);
-                        finds.push((finding.id, scenario.clone()));
-                    }
-                }
-                let violation = replay.violation(id).cloned();
-                self.conclude(
-                    id,
-                    violation.map(|violation| Counterexample { scenario, violation, is_minimal }),
-                );
-            }
-        }
-        Ok(())
-    }
-
+    /// Unlike a claim's violation, this was seen on the core itself, and may be impossible to repeat.
     fn refute_defect(
         &mut self,
         watch: &Watch,
@@ -156,13 +161,11 @@ impl<P: Protocol> Conclude<P> for Report<P> {
         let Confirmed { scenario, replay, is_minimal } = confirm(watch, id, scenario)?;
         self.findings.push(Finding::unknown(id, statement, None));
         let violation = replay.violation(id).cloned().unwrap_or(defect);
-        self.conclude(id, Some(Counterexample { scenario, violation, is_minimal }));
+        self.settle(id, Some(Counterexample { scenario, violation, is_minimal }));
         Ok(())
     }
-}
 
-impl<P: Protocol> Report<P> {
-    fn conclude(&mut self, id: &str, counterexample: Option<Counterexample<P>>) {
+    fn settle(&mut self, id: &str, counterexample: Option<Counterexample<P>>) {
         let Some(finding) = self.findings.iter_mut().find(|finding| finding.id == id) else {
             return;
         };

@@ -26,8 +26,7 @@ pub fn minimize<P: Protocol>(
 ) -> Result<Scenario<P>, Error> {
     let system = System::of(scenario)?;
     let ids = system.select(&[])?.iter().map(|position| system.claims[position].id());
-    let claim =
-        resolve("claim", claim, &ids.chain(BUILT_IN.map(|(id, _)| id)).collect::<Vec<_>>())?;
+    let claim = resolve("claim", claim, ids.chain(BUILT_IN.map(|(id, _)| id)))?;
     let intact = || Error::new(format!("the scenario does not violate {claim}"));
     if size == Size::Free {
         scenario.replay()?.violation(claim).ok_or_else(intact)?;

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use turncoat::engine::{ClaimSet, Ledger, Reach, Sampler, Schedule, Style};
-use turncoat::{Error, Protocol, Scenario, Violation};
+use turncoat::engine::{ClaimSet, Reach, Sampler, Schedule, Style};
+use turncoat::{Error, Protocol};
 
-use crate::engine::{Conclude, Threads, Watch, open};
+use crate::engine::{Findings, Threads, Watch, new_report, open};
 use crate::{Query, Report, Stop, Verdict};
 
 const CHUNK_RUNS: u64 = 32;
@@ -39,12 +39,10 @@ pub struct Search {
 /// What some consecutive runs found.
 struct Tally<P: Protocol> {
     runs: u64,
-    ledger: Ledger,
     reached_runs: Vec<u64>,
     reach: Reach,
-    /// The first run that broke each claim.
-    finds: Vec<(usize, Scenario<P>)>,
-    fault: Option<(Violation, Scenario<P>)>,
+    /// With the first run that broke each claim.
+    found: Findings<P>,
 }
 
 struct Campaign<'a, P: Protocol> {
@@ -91,7 +89,7 @@ impl Search {
         let query = query.into();
         let (system, claims) = open::<P>(&query)?;
         let own_runs = self.own_runs()?;
-        let mut report = Report::new(&system, &query, claims);
+        let mut report = new_report(&system, &query, claims);
         let campaign = Campaign {
             search: self,
             horizon: system.horizon(claims),
@@ -103,9 +101,8 @@ impl Search {
         let system = &campaign.sampler.system;
         system.mistake()?;
 
-        report.record(system, &total.ledger, campaign.horizon);
         report.runs = Some(total.runs);
-        report.stop = match total.fault {
+        report.stop = match total.found.defect {
             Some(_) => Some(Stop::Fault),
             None => campaign.watch.stop().filter(|_| !campaign.is_over(&total)),
         };
@@ -122,14 +119,7 @@ impl Search {
                 ),
             };
         }
-        let finds =
-            total.finds.into_iter().map(|(position, it)| (system.claims[position].id(), it));
-        report.refute(&query, &campaign.watch, finds.collect())?;
-        if let Some((fault, scenario)) = total.fault {
-            report.refute_defect(&campaign.watch, fault, &scenario)?;
-        }
-        report.discount_vacuous(system, &total.ledger);
-        Ok(report)
+        total.found.conclude(report, system, &query, &campaign.watch)
     }
 
     fn own_runs(&self) -> Result<u64, Error> {
@@ -156,10 +146,7 @@ impl Search {
     /// Both multipliers are odd, so one seed's runs are all different. The generator mixes further.
     fn schedule(&self, run: u64) -> Schedule {
         let base = self.seed.wrapping_mul(0xD134_2543_DE82_EF95).rotate_left(32);
-        Schedule {
-            bytes: Vec::new(),
-            tail: Some(base.wrapping_add(run).wrapping_mul(0xF135_7AEA_2E62_A9C5)),
-        }
+        Schedule::seeded(base.wrapping_add(run).wrapping_mul(0xF135_7AEA_2E62_A9C5))
     }
 }
 
@@ -171,7 +158,7 @@ impl<P: Protocol> Campaign<'_, P> {
             // Batches grow, so that an early find is not delayed and a long search rarely waits.
             let threads = query.threads as u64;
             let end = chunks.min(next_chunk + (next_chunk / 8).clamp(threads, 64 * threads));
-            let known = total.ledger.broken();
+            let known = total.found.ledger.broken();
             let tallies = pool.map((end - next_chunk) as usize, |chunk| {
                 let start = (next_chunk + chunk as u64) * CHUNK_RUNS;
                 let tally =
@@ -201,51 +188,47 @@ impl<P: Protocol> Campaign<'_, P> {
             let run = self.search.first_run() + own_run * self.search.shard.1;
             let (schedule, is_careful) =
                 (self.search.schedule(run), run.is_multiple_of(CAREFUL_INTERVAL));
-            let witnesses = system.witnesses() - tally.ledger.reached();
+            let witnesses = system.witnesses() - tally.found.ledger.reached();
             let sample =
                 self.sampler.run(&schedule, self.claims | witnesses, self.horizon, is_careful);
-            let broken = sample.ledger.broken() - tally.ledger.broken() - known;
+            let broken = sample.ledger.broken() - tally.found.ledger.broken() - known;
             tally.runs += 1;
             tally.reach.absorb(sample.reach);
-            tally.ledger.absorb(system, &sample.ledger);
+            tally.found.ledger.absorb(system, &sample.ledger);
             sample.ledger.reached().iter().for_each(|position| tally.reached_runs[position] += 1);
             if !broken.is_empty() || sample.defect.is_some() {
                 let fault = sample.defect.clone();
                 let scenario = sample.into_scenario(system);
-                tally.finds.extend(broken.iter().map(|position| (position, scenario.clone())));
-                tally.fault = fault.map(|fault| (fault, scenario));
+                tally
+                    .found
+                    .scenarios
+                    .extend(broken.iter().map(|position| (position, scenario.clone())));
+                tally.found.defect = fault.map(|fault| (fault, scenario));
             }
         }
         tally
     }
 
     fn merge(&self, total: &mut Tally<P>, later: Tally<P>) {
-        let known = total.ledger.broken();
-        total
-            .finds
-            .extend(later.finds.into_iter().filter(|&(position, _)| !known.contains(position)));
-        total.ledger.absorb(&self.sampler.system, &later.ledger);
+        let (known, Findings { ledger, scenarios, defect }) =
+            (total.found.ledger.broken(), later.found);
+        total.found.scenarios.extend(scenarios.into_iter().filter(|it| !known.contains(it.0)));
+        total.found.ledger.absorb(&self.sampler.system, &ledger);
+        total.found.defect = defect;
         total.reached_runs.iter_mut().zip(later.reached_runs).for_each(|(sum, runs)| *sum += runs);
         total.runs += later.runs;
         total.reach.absorb(later.reach);
-        total.fault = later.fault;
     }
 
     fn is_over(&self, tally: &Tally<P>) -> bool {
-        tally.fault.is_some()
+        tally.found.defect.is_some()
             || self.sampler.system.mistake().is_err()
-            || (self.claims - tally.ledger.broken()).is_empty()
+            || (self.claims - tally.found.ledger.broken()).is_empty()
     }
 
     fn empty_tally(&self) -> Tally<P> {
-        let ledger = Ledger::new(&self.sampler.system);
-        Tally {
-            runs: 0,
-            reached_runs: vec![0; ledger.records.len()],
-            reach: Reach::default(),
-            ledger,
-            finds: Vec::new(),
-            fault: None,
-        }
+        let (system, reach) = (&self.sampler.system, Reach::default());
+        let reached_runs = vec![0; system.claims.len()];
+        Tally { runs: 0, reached_runs, reach, found: Findings::new(system) }
     }
 }

@@ -1,11 +1,9 @@
-use std::sync::Arc;
-
-use crate::engine::open;
 use proptest::prelude::{Strategy, any};
-use turncoat::engine::{ClaimSet, Sampler, Schedule, Style};
+use turncoat::engine::{Sampler, Schedule, Style};
 use turncoat::{Error, Protocol, Scenario};
 
 use crate::Query;
+use crate::engine::open;
 
 /// A proptest strategy for whole runs, from the adversary that [`Search`](crate::Search) uses. It
 /// takes the configuration and the faults from the query.
@@ -29,14 +27,10 @@ pub fn scenarios<P: Protocol>(
     query: impl Into<Query>,
 ) -> Result<proptest::strategy::BoxedStrategy<Scenario<P>>, Error> {
     let query = query.into();
-    let sampler =
-        Arc::new(Sampler::new(open::<P>(&query)?.0, query.faulty_counts(), Style::Tactical)?);
+    let sampler = Sampler::new(open::<P>(&query)?.0, query.faulty_counts(), Style::Tactical)?;
     let bytes = proptest::collection::vec(any::<u8>(), 0..128);
     let tail = proptest::option::weighted(0.95, any::<u64>().no_shrink());
-    let runs = (tail, bytes).prop_map(move |(tail, bytes)| {
-        let steps = sampler.system.protocol.steps();
-        let sample = sampler.run(&Schedule { bytes, tail }, ClaimSet::default(), steps, false);
-        sample.into_scenario(&sampler.system)
-    });
-    Ok(runs.boxed())
+    Ok((tail, bytes)
+        .prop_map(move |(tail, bytes)| sampler.scenario(&Schedule { bytes, tail }))
+        .boxed())
 }

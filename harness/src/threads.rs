@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use turncoat::Error;
+use turncoat::engine::lock;
 
 use crate::Query;
 
@@ -24,9 +25,7 @@ impl Threads {
     /// The results of `job` for 0, 1 and so on, short of `count`.
     pub fn map<T: Send>(&self, count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
         let results: Vec<_> = (0..count).map(|_| Mutex::new(None)).collect();
-        self.for_each(count, &|at| {
-            *results[at].lock().expect("only this job has this slot") = Some(job(at));
-        });
+        self.for_each(count, &|at| *lock(&results[at]) = Some(job(at)));
         results.into_iter().filter_map(|slot| slot.into_inner().ok()?).collect()
     }
 

@@ -3,12 +3,12 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::count::{Comparison, Context};
 use super::tally::{Members, Origin};
 use super::{Counting, Inbox, Process, inbox};
-use crate::engine::{ClaimSet, Defect, Ledger, System, guarded, repeatable};
+use crate::engine::{ClaimSet, Defect, Ledger, System, guarded, lock, repeatable};
 use crate::fingerprint::thorough_fingerprint;
 use crate::{Judge, Protocol};
 
@@ -114,19 +114,15 @@ struct States<S> {
 }
 
 impl<C: Counting> Numbering<C> {
-    fn states(&self) -> MutexGuard<'_, States<C::State>> {
-        self.states.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// No step function is shown the index, so any serves for a process that does not lead.
     fn process(&self, state: u32, index: Option<usize>) -> Result<Process<C::State>, Defect> {
-        let state = self.states().list[state as usize].clone()?;
+        let state = lock(&self.states).list[state as usize].clone()?;
         Ok(Process { index: index.unwrap_or(usize::MAX), state })
     }
 
     fn number(&self, state: C::State) -> u32 {
         let key = (state.clone(), thorough_fingerprint(&state));
-        let States { list, numbers } = &mut *self.states();
+        let States { list, numbers } = &mut *lock(&self.states);
         *numbers.entry(key).or_insert_with(|| {
             list.push(Ok(state));
             list.len() as u32 - 1

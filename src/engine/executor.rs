@@ -9,8 +9,8 @@ use crate::{Links, Protocol, View, Violation};
 type Refs<'a, T> = SmallVec<[&'a T; 16]>;
 
 /// A run in progress. Each step is [`broadcast`](Self::broadcast), then any
-/// [`crash`](Self::crash) and [`lose`](Self::lose), and then [`deliver`](Self::deliver). Lists by
-/// process hold those that [run](Setup).
+/// [`crash`](Self::crash) and [`lose`](Self::lose), and then [`receive`](Self::receive) and
+/// [`judge`](Self::judge). Lists by process hold those that [run](Setup).
 ///
 /// An `Err` is a broken built-in claim, after which the run cannot go on.
 pub struct Execution<'a, P: Protocol> {
@@ -22,7 +22,9 @@ pub struct Execution<'a, P: Protocol> {
     claims: ClaimSet,
     /// Whether every call into the protocol is made twice.
     is_careful: bool,
-    keeps_before: bool,
+    /// Those of `claims` that read the states before a step.
+    reading_before: ClaimSet,
+    /// The states before the last step in which anything read them.
     before: Vec<P::State>,
     /// For each receiver, the senders that it does not hear in this step. Empty if none is lost.
     lost: Vec<Vec<usize>>,
@@ -54,21 +56,18 @@ impl<'a, P: Protocol> Execution<'a, P> {
         is_careful: bool,
     ) -> Result<Self, Violation> {
         let links = system.protocol.links();
-        let states = setup.inputs.iter().enumerate().map(|(position, input)| {
-            let state = system.start(setup.link(links, position, position), input, is_careful);
-            state.map_err(|defect| defect.at(0, setup.labels[position]))
-        });
+        let states = system.first_states(setup, links, is_careful);
         Ok(Self {
             system,
             setup,
             links,
             claims,
             is_careful,
-            keeps_before: is_careful || !(claims & system.reading_before()).is_empty(),
+            reading_before: claims & system.reading_before(),
             before: Vec::new(),
             lost: Vec::new(),
             step: 0,
-            states: states.collect::<Result<_, _>>()?,
+            states: states.map_err(|(position, defect)| defect.at(0, setup.labels[position]))?,
             crashed_in: SmallVec::from_elem(None, setup.inputs.len()),
             published: Published::default(),
             sent: Vec::new(),
@@ -90,13 +89,17 @@ impl<'a, P: Protocol> Execution<'a, P> {
                 Some(_) => Ok(None),
             };
             let at = |defect: Defect| defect.at(step, setup.labels[position]);
-            self.sent.push(match (message, &mut self.garbled) {
+            let message = match (message, &mut self.garbled) {
                 (Err(defect), Some(garbled)) if defect.claim == ROUND_TRIP => {
                     garbled.push(at(defect));
                     system.send(step, state, false).map_err(at)?
                 }
                 (message, _) => message.map_err(at)?,
-            });
+            };
+            // A clone may share its memory, which spares each receiver comparing the two again.
+            let twin =
+                self.sent.iter().take_while(|_| system.is_vetted()).find(|&it| *it == message);
+            self.sent.push(twin.cloned().unwrap_or(message));
         }
         let result = system.publish(&mut self.published, setup, &self.sent);
         result.map_err(|(position, defect)| defect.at(step, setup.labels[position]))
@@ -140,15 +143,6 @@ impl<'a, P: Protocol> Execution<'a, P> {
         self.setup.inbox(self.links, to, &self.sent, lost, lie)
     }
 
-    /// Ends the step: each process [receives](Self::receive), and the claims are tested.
-    pub fn deliver<'m>(
-        &mut self,
-        lie: impl Fn(usize, usize) -> Option<&'m P::Message>,
-    ) -> Result<(), Violation> {
-        self.receive(lie)?;
-        self.judge()
-    }
-
     /// Each process that has not crashed receives, with `lie(receiver, traitor)` on the faulty
     /// links. The caller must have left out any lie that the traitors [cannot send](View::can_send).
     pub fn receive<'m>(
@@ -156,7 +150,7 @@ impl<'a, P: Protocol> Execution<'a, P> {
         lie: impl Fn(usize, usize) -> Option<&'m P::Message>,
     ) -> Result<(), Violation> {
         let Self { system, setup, step, .. } = *self;
-        if self.keeps_before {
+        if self.is_careful || !(self.reading_before & system.due_after(step)).is_empty() {
             self.before.clone_from(&self.states);
         }
         for (to, state) in self.states.iter_mut().enumerate() {

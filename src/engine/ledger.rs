@@ -50,19 +50,11 @@ impl Ledger {
         moment: &Moment<'_, P>,
         labels: Option<&[u64]>,
     ) -> ClaimSet {
-        self.judge(
-            system,
-            claims & system.due_after(moment.step),
-            moment.step,
-            labels,
-            |position, judge| {
-                for (steps, rule) in &system.claims[position].state_rules {
-                    if steps.contains(&moment.step) {
-                        rule(moment, judge);
-                    }
-                }
-            },
-        )
+        let step = moment.step;
+        self.judge(system, claims & system.due_after(step), step, labels, |position, judge| {
+            let due = system.claims[position].state_rules.iter().filter(|it| it.0.contains(&step));
+            due.for_each(|(_, rule)| rule(moment, judge));
+        })
     }
 
     /// Runs the rules of `claims` on these outcomes, in which those of correct processes come first.
@@ -114,15 +106,8 @@ impl<P: Protocol> System<P> {
         states: &'a [&'a P::State],
     ) -> Moment<'a, P> {
         let (inputs, indices) = (&setup.inputs[..setup.correct], &setup.indices[..setup.correct]);
-        Moment {
-            protocol: &self.protocol,
-            step,
-            inputs,
-            indices,
-            states,
-            before,
-            all_inputs: &setup.inputs,
-        }
+        let (protocol, all_inputs) = (&self.protocol, &setup.inputs);
+        Moment { protocol, step, inputs, indices, states, before, all_inputs }
     }
 
     /// The outputs of these last states. A state in which a process crashed is asked only if one of
@@ -155,15 +140,8 @@ impl<I> Setup<I> {
         crashed_in: Option<usize>,
     ) -> Outcome<'a, P> {
         let (input, index) = (&self.inputs[position], self.indices[position]);
-        let is_faulty = position >= self.correct;
-        Outcome {
-            input,
-            output: output.as_ref(),
-            index,
-            is_faulty,
-            crashed_in,
-            all_inputs: &self.inputs,
-        }
+        let (is_faulty, all_inputs) = (position >= self.correct, &self.inputs);
+        Outcome { input, output: output.as_ref(), index, is_faulty, crashed_in, all_inputs }
     }
 
     /// How it ended for each process that runs.

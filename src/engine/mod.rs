@@ -17,7 +17,7 @@ mod system;
 
 pub use claim_set::ClaimSet;
 pub use executor::Execution;
-pub(crate) use guard::guarded;
+pub use guard::{guarded, lock};
 pub use ledger::Ledger;
 pub use neighbour::neighbour;
 pub use passes::Pass;
@@ -30,20 +30,16 @@ pub use system::System;
 
 pub use crate::counting::count::Comparison;
 pub use crate::counting::numbered::{Beginning, Counted, InState, Numbered};
+pub use crate::error::resolve;
 pub use crate::faults::FaultModel;
 pub use crate::fingerprint::{digest, fingerprint};
 pub use crate::judge::Record;
 pub use crate::scenario::Halt;
-pub use crate::scenario::chapter::{Chapter, Depth, Note, Series};
+pub use crate::scenario::chapter::{Chapter, Depth, Note, Series, group};
 pub use crate::scenario::narration::{aligned, narrate};
 pub use crate::signature::Published;
 pub use crate::sort::{Order, Ordered};
 pub use crate::tactics::Schedule;
-
-/// The known spelling of a name that may differ from it in letter case or surrounding spaces.
-pub fn resolve<'a>(what: &str, given: &str, known: &[&'a str]) -> Result<&'a str, crate::Error> {
-    crate::error::resolve(what, given, known.iter().copied())
-}
 
 /// The catalog of a protocol whose promises this crate's own tests cover, so that searches need not
 /// test them again, and whose format-1 files imply a tweak.

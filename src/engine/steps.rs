@@ -80,6 +80,19 @@ impl<P: Protocol> System<P> {
         repeatable("start", is_careful, || self.protocol.start(me, input))
     }
 
+    /// The first state of each process that runs. An `Err` has a position.
+    pub fn first_states(
+        &self,
+        setup: &Setup<P::Input>,
+        links: Links,
+        is_careful: bool,
+    ) -> Result<Vec<P::State>, (usize, Defect)> {
+        let start = |(p, input)| {
+            self.start(setup.link(links, p, p), input, is_careful).map_err(|it| (p, it))
+        };
+        setup.inputs.iter().enumerate().map(start).collect()
+    }
+
     /// [`Protocol::send`], guarded. A careful call also writes the message and reads it back.
     pub fn send(
         &self,

@@ -229,6 +229,9 @@ impl Rational {
     fn reduce(top: i128, bottom: i128) -> Self {
         assert!(bottom != 0, "a rational's denominator is zero");
         if let (Ok(top), Ok(bottom @ 1..)) = (i64::try_from(top), i64::try_from(bottom)) {
+            if bottom == 1 {
+                return top.into();
+            }
             let shared = gcd(top.unsigned_abs(), bottom.cast_unsigned());
             if let Some(bottom) = NonZeroU64::new(bottom.cast_unsigned() / shared) {
                 return Self(Repr::Small(top / shared.cast_signed(), bottom));

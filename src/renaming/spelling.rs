@@ -1,7 +1,16 @@
 //! The names that users type become enums here, and are strings nowhere else in the case study.
 
-/// Declares an enum, with the spelling of each variant.
+/// Declares an enum, with the spelling of each variant, and perhaps its `definition`.
 macro_rules! spelt {
+    ($(#[$doc:meta])* $name:ident -> $type:ty { $($variant:ident = $text:literal => $value:expr,)* }) => {
+        spelt! { $(#[$doc])* $name { $($variant = $text,)* } }
+
+        impl $name {
+            fn definition(self) -> $type {
+                match self { $(Self::$variant => $value,)* }
+            }
+        }
+    };
     ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $variant:ident = $text:literal,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,5 +1,8 @@
 //! What is collected of a [`Story`](super::Story).
 
+use std::collections::HashMap;
+use std::hash::Hash;
+
 /// How much of a story is wanted.
 #[derive(Clone, Copy, Debug)]
 pub struct Depth {
@@ -46,4 +49,18 @@ pub struct Series {
     pub rounded_by: Option<u64>,
     /// Its value at each correct process.
     pub values: Vec<Option<f64>>,
+}
+
+/// The members that have each value, in order of first appearance.
+pub fn group<M, V: Clone + Eq + Hash>(pairs: impl Iterator<Item = (M, V)>) -> Vec<(Vec<M>, V)> {
+    let mut groups: Vec<(Vec<M>, V)> = Vec::new();
+    let mut positions = HashMap::new();
+    for (member, value) in pairs {
+        let position = *positions.entry(value).or_insert_with_key(|value| {
+            groups.push((Vec::new(), value.clone()));
+            groups.len() - 1
+        });
+        groups[position].0.push(member);
+    }
+    groups
 }

@@ -23,7 +23,7 @@ use crate::{Error, Rational};
 pub struct Field<'a> {
     file: &'a str,
     /// A slice of `file`.
-    json: &'a str,
+    pub(super) json: &'a str,
     /// The nearest known key above the value.
     key: &'static str,
 }

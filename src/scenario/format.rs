@@ -2,7 +2,7 @@
 //! tweak that keeps a protocol's rules as they were when it was the only format.
 
 use super::Scenario;
-use crate::engine::{ClaimSet, Execution, System};
+use crate::engine::{ClaimSet, Execution, Setup, System};
 use crate::{Config, Faults, Protocol};
 
 /// The newest format.
@@ -28,7 +28,7 @@ impl<P: Protocol> Scenario<P> {
     }
 
     fn runs_alike(&self, first: &System<P>, second: &System<P>) -> bool {
-        let setup = self.setup();
+        let setup = Setup::of(self);
         let runs = [first, second].map(|it| Execution::new(it, &setup, ClaimSet::default(), false));
         let [Ok(mut ours), Ok(mut theirs)] = runs else { return false };
         (0..first.protocol.steps()).all(|_| {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::Scenario;
 use super::field::Field;
 use super::positions::{Positions, read_step};
-use crate::engine::{FaultModel, Order, Ordered};
+use crate::engine::{FaultModel, Order, Ordered, Setup};
 use crate::{Crash, Error, Faults, Loss, Protocol};
 
 impl<P: Protocol> Scenario<P> {
@@ -52,7 +52,7 @@ impl<P: Protocol> Scenario<P> {
     }
 
     pub(super) fn read_crashes(&mut self, entries: &Field<'_>, steps: usize) -> Result<(), Error> {
-        let running = Positions::new(&self.setup().labels, "running");
+        let running = Positions::new(&Setup::of(self).labels, "running");
         let mut hearers = Vec::new();
         for entry in entries.items()? {
             let object = entry.record(&["step", "process", "heard_by"])?;
@@ -77,7 +77,7 @@ impl<P: Protocol> Scenario<P> {
     }
 
     pub(super) fn read_losses(&mut self, entries: &Field<'_>, steps: usize) -> Result<(), Error> {
-        let running = Positions::new(&self.setup().labels, "running");
+        let running = Positions::new(&Setup::of(self).labels, "running");
         let mut losses: BTreeSet<_> = self.losses.iter().copied().collect();
         for entry in entries.items()? {
             let object = entry.record(&["step", "from", "to"])?;
@@ -100,7 +100,7 @@ impl<P: Protocol> Scenario<P> {
 
     /// The entries of `crashes`, and those of `lost`.
     pub(super) fn write_mishaps(&self) -> [Vec<Value>; 2] {
-        let labels = self.setup().labels;
+        let labels = Setup::of(self).labels;
         let named = |positions: Vec<usize>| {
             positions.into_iter().map(|p| labels[p]).ordered().collect_vec()
         };

@@ -16,6 +16,7 @@ mod write;
 use std::fmt;
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use itertools::Itertools;
 
 pub use field::Field;
@@ -40,6 +41,7 @@ use crate::{Config, Crash, Error, Faults, Loss, Protocol};
 /// # }
 /// # Ok::<(), turncoat::Error>(())
 /// ```
+#[derive_where(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Scenario<P: Protocol> {
     /// The protocol and its size.
@@ -107,24 +109,9 @@ impl<P: Protocol> Scenario<P> {
 
     /// The numbers by which files and reports know the correct processes: ids, or else indices.
     pub fn labels(&self) -> Vec<u64> {
-        let mut labels = self.setup().labels;
+        let mut labels = Setup::of(self).labels;
         labels.truncate(self.correct.len());
         labels
-    }
-
-    pub(crate) fn setup(&self) -> Setup<P::Input> {
-        let inputs = [&self.correct[..], &self.faulty_inputs].concat();
-        Setup::new::<P>(self.correct.len() + self.faulty.len(), inputs, &self.faulty)
-    }
-
-    /// The system that runs this scenario. The fields are public, so one that was built in code
-    /// gets the checks that a file does.
-    pub(crate) fn system(&self) -> Result<System<P>, Error> {
-        let system = System::<P>::new(&self.config)?.under(self.model());
-        match self.flaw(system.protocol.steps()) {
-            Some(flaw) => Err(Error::new(format!("the scenario {flaw}"))),
-            None => Ok(system),
-        }
     }
 
     fn flaw(&self, steps: usize) -> Option<String> {
@@ -142,7 +129,7 @@ impl<P: Protocol> Scenario<P> {
             "needs its faulty indices ascending and below n"
         } else if running != if self.model().runs_faulty() { n } else { self.correct.len() } {
             "needs an input for each faulty process, and none for a Byzantine one"
-        } else if !self.setup().labels.iter().all_unique() {
+        } else if !Setup::of(self).labels.iter().all_unique() {
             "repeats a correct id"
         } else if !self.deliveries.iter().all(in_range) {
             "has a delivery with an unknown step, sender or receiver"
@@ -172,17 +159,24 @@ impl<P: Protocol> Scenario<P> {
     }
 }
 
-impl<I> Setup<I> {
+impl<I: Clone> Setup<I> {
     /// Who runs in `scenario`, and with what input.
     pub fn of<P: Protocol<Input = I>>(scenario: &Scenario<P>) -> Self {
-        scenario.setup()
+        let Scenario { correct, faulty, faulty_inputs, .. } = scenario;
+        let inputs = correct.iter().chain(faulty_inputs).cloned().collect();
+        Self::new::<P>(correct.len() + faulty.len(), inputs, faulty)
     }
 }
 
 impl<P: Protocol> System<P> {
-    /// The system that runs `scenario`, unless that is inconsistent.
+    /// The system that runs `scenario`. Its fields are public, so one that was built in code gets
+    /// the checks that a file does.
     pub fn of(scenario: &Scenario<P>) -> Result<Self, Error> {
-        scenario.system()
+        let system = Self::new(&scenario.config)?.under(scenario.model());
+        match scenario.flaw(system.protocol.steps()) {
+            Some(flaw) => Err(Error::new(format!("the scenario {flaw}"))),
+            None => Ok(system),
+        }
     }
 
     /// A run of this system, written down.
@@ -209,32 +203,6 @@ impl<P: Protocol> System<P> {
         scenario
     }
 }
-
-impl<P: Protocol> Clone for Scenario<P> {
-    fn clone(&self) -> Self {
-        Self {
-            config: self.config.clone(),
-            correct: self.correct.clone(),
-            faulty: self.faulty.clone(),
-            deliveries: self.deliveries.clone(),
-            faulty_inputs: self.faulty_inputs.clone(),
-            crashes: self.crashes.clone(),
-            losses: self.losses.clone(),
-            ..*self
-        }
-    }
-}
-
-impl<P: Protocol> PartialEq for Scenario<P> {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.config, &self.correct, &self.faulty, &self.deliveries)
-            == (&other.config, &other.correct, &other.faulty, &other.deliveries)
-            && (self.model(), &self.faulty_inputs, &self.crashes, &self.losses)
-                == (other.model(), &other.faulty_inputs, &other.crashes, &other.losses)
-    }
-}
-
-impl<P: Protocol> Eq for Scenario<P> {}
 
 /// Shows the file, so that a failed assertion prints something that can be replayed.
 impl<P: Protocol> fmt::Debug for Scenario<P> {

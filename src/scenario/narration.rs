@@ -3,6 +3,7 @@
 use super::chapter::{Chapter, Depth};
 use super::{Peer, Replay, Scenario, Story, Turn};
 use crate::Protocol;
+use crate::engine::Setup;
 
 /// What the protocol says about `step`, which `replay` must have completed.
 pub fn narrate<P: Protocol>(
@@ -13,7 +14,7 @@ pub fn narrate<P: Protocol>(
     involved: &[u64],
     depth: Depth,
 ) -> Chapter {
-    let (setup, links) = (scenario.setup(), protocol.links());
+    let (setup, links) = (Setup::of(scenario), protocol.links());
     let before = step.checked_sub(2).map_or(&replay.start, |last| &replay.steps[last].states);
     let now = &replay.steps[step - 1];
     let faulty = scenario.faulty.len();
@@ -51,7 +52,7 @@ pub fn aligned<P: Protocol>(
     protocol: &P,
     states: &[P::State],
 ) -> Vec<P::State> {
-    let (setup, links) = (scenario.setup(), protocol.links());
+    let (setup, links) = (Setup::of(scenario), protocol.links());
     let aligned = states.iter().enumerate().map(|(to, state)| {
         let mut sender_of = vec![0; setup.n()];
         for (from, &sender) in setup.indices.iter().enumerate() {

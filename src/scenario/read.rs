@@ -1,7 +1,8 @@
 //! Reads a scenario file. It forgives spelling, and refuses anything that it would have to guess or
 //! drop.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -99,7 +100,7 @@ impl<P: Protocol> Scenario<P> {
         let (senders, receivers) = (self.senders(&system.protocol), self.labels());
         let traitors = Positions::new(&senders, "Byzantine");
         let correct = Positions::new(&receivers, "correct");
-        let (mut taken, mut sources) = (BTreeMap::new(), Vec::new());
+        let (mut taken, mut messages, mut sources) = (HashMap::new(), HashMap::new(), Vec::new());
         for entry in entries.items()? {
             if self.model().runs_faulty() {
                 return Err(entry.error(format!("no process lies under {} faults", self.faults)));
@@ -112,7 +113,11 @@ impl<P: Protocol> Scenario<P> {
                 let cause = format!("an entry needs exactly one payload: {}", payloads.join(", "));
                 return Err(entry.error(cause));
             };
-            let message = Arc::new(P::read_payload(key, &value)?);
+            // Traitors often say the same, which is then read and held only once.
+            let message = match messages.entry((key, value.json)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(Arc::new(P::read_payload(key, &value)?)),
+            };
             let list = object.require("to")?;
             let is_taken =
                 taken.entry((step, from)).or_insert_with(|| vec![false; receivers.len()]);
@@ -124,7 +129,7 @@ impl<P: Protocol> Scenario<P> {
                         receivers[to], senders[from]
                     )));
                 }
-                self.deliveries.push(Delivery::new(step, from, to, Arc::clone(&message)));
+                self.deliveries.push(Delivery::new(step, from, to, Arc::clone(message)));
                 sources.extend(system.catalog.has_signatures.then_some(entry));
             }
         }

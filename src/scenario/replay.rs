@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Scenario;
-use crate::engine::{ClaimSet, Execution, Order, System};
+use crate::engine::{ClaimSet, Execution, Order, Setup, System};
 use crate::{Crash, Delivery, Error, Loss, Protocol, Rational, Violation};
 
 /// All that happened in one run. Lists by process are in the order of [`Scenario::correct`], and
@@ -45,7 +45,7 @@ impl<P: Protocol> Scenario<P> {
     /// If the scenario is inconsistent, leaves its fault model or forges a signature; if the
     /// protocol is undefined at its size; or if a claim panics.
     pub fn replay(&self) -> Result<Replay<P>, Error> {
-        let (system, setup) = (self.system()?, self.setup());
+        let (system, setup) = (System::of(self)?, Setup::of(self));
         let (start, steps, outputs, violations, worst) = Default::default();
         let mut replay = Replay { start, steps, outputs, violations, worst };
         let halt = match Execution::new(&system, &setup, system.select(&[])?, true) {
@@ -85,7 +85,7 @@ impl<P: Protocol> Scenario<P> {
 
     /// The first delivery that the traitors cannot send, and why.
     pub(super) fn find_forgery(&self, system: &System<P>) -> Option<(usize, String)> {
-        let setup = system.catalog.has_signatures.then(|| self.setup())?;
+        let setup = system.catalog.has_signatures.then(|| Setup::of(self))?;
         let mut run = Execution::new(system, &setup, ClaimSet::default(), false).ok()?;
         match (0..system.protocol.steps()).find_map(|_| run.play(self).err())? {
             Halt::Forgery { delivery, cause } => Some((delivery, cause)),

@@ -1,9 +1,8 @@
 //! What a protocol says about one step of a replay.
 
-use std::collections::HashMap;
 use std::fmt::{self, Display};
 
-use super::chapter::{Chapter, Depth, Note, Series};
+use super::chapter::{Chapter, Depth, Note, Series, group};
 use crate::Protocol;
 
 /// One step of a replay, as [`Protocol::narrate`] sees it and tells it.
@@ -77,16 +76,8 @@ impl<'a, P: Protocol> Story<'a, P> {
             self.chapter.omitted += 1;
             return;
         }
-        let mut rows: Vec<(Vec<u64>, String)> = Vec::new();
-        let mut row_of = HashMap::new();
-        for turn in self.turns {
-            let Some(text) = describe(turn) else { continue };
-            let row = *row_of.entry(text).or_insert_with_key(|text| {
-                rows.push((Vec::new(), text.clone()));
-                rows.len() - 1
-            });
-            rows[row].0.push(turn.process);
-        }
+        let rows =
+            group(self.turns.iter().filter_map(|turn| Some((turn.process, describe(turn)?))));
         if !rows.is_empty() {
             self.chapter.notes.push(Note { topic: topic.to_string(), rows });
         }

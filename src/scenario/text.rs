@@ -17,11 +17,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
 
 /// What is in the Markdown fence, if the text has one in place of JSON. All else becomes blank.
 fn fenced_block(text: &str) -> Result<Option<String>, Error> {
-    let fences = ["```", "~~~"].into_iter().filter_map(|fence| Some((text.find(fence)?, fence)));
-    let Some((opening, fence)) = fences.min().filter(|_| !text.trim_start().starts_with('{'))
-    else {
-        return Ok(None);
-    };
+    let fences = ["```", "~~~"].into_iter().filter(|_| !text.trim_start().starts_with('{'));
+    let first = fences.filter_map(|fence| Some((text.find(fence)?, fence))).min();
+    let Some((opening, fence)) = first else { return Ok(None) };
     let is_mark = |it: char| fence.contains(it);
     let language = text[opening..].trim_start_matches(is_mark).trim_start_matches(' ');
     let rest = language.trim_start_matches(char::is_alphanumeric);

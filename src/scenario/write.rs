@@ -16,7 +16,7 @@ impl<P: Protocol> Scenario<P> {
     /// # Errors
     /// If the scenario is inconsistent, or an input or message has no JSON form.
     pub fn to_json(&self) -> Result<String, Error> {
-        let system = self.system()?;
+        let system = System::of(self)?;
         let (format, config) = self.lowest_format(&system);
         let runs_faulty = format > 1 && self.model().runs_faulty();
         let inputs = |list| serde_json::to_value(list).map_err(|it| Error::new(it.to_string()));

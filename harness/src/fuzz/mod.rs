@@ -61,13 +61,8 @@ pub fn decode<P: Protocol>(query: impl Into<Query>, input: &[u8]) -> Result<Scen
     let query = query.into();
     let sampler = Sampler::new(open::<P>(&query)?.0, query.faulty_counts(), Style::Tactical)?;
     let case = Case::arbitrary_take_rest(Unstructured::new(input));
-    let scenario = scenario_of(&sampler, &case.map_err(|error| Error::new(error.to_string()))?.0);
+    let scenario = sampler.scenario(&case.map_err(|error| Error::new(error.to_string()))?.0);
     sampler.system.mistake().map(|()| scenario)
-}
-
-fn scenario_of<P: Protocol>(sampler: &Sampler<P>, schedule: &Schedule) -> Scenario<P> {
-    let steps = sampler.system.protocol.steps();
-    sampler.run(schedule, ClaimSet::default(), steps, false).into_scenario(&sampler.system)
 }
 
 /// One input from the fuzzer: the adversary's choices for one run. It prints as a scenario.
@@ -171,6 +166,6 @@ impl<P: Protocol> AnyTarget for Target<P> {
     }
 
     fn describe(&self, schedule: &Schedule) -> String {
-        format!("{:?}", scenario_of(&self.sampler, schedule))
+        format!("{:?}", self.sampler.scenario(schedule))
     }
 }

@@ -44,7 +44,7 @@ impl Settings {
         config.tweaks.extend(list("TURNCOAT_TWEAKS"));
         let faulty = count("TURNCOAT_FAULTY")?;
         let adversary = text("TURNCOAT_ADVERSARY").unwrap_or("tactical".into());
-        let is_uniform = resolve("adversary", &adversary, &["tactical", "uniform"])? == "uniform";
+        let is_uniform = resolve("adversary", &adversary, ["tactical", "uniform"])? == "uniform";
         let mut query = faulty.into_iter().fold(Query::from(config), Query::faulty);
         let faults = text("TURNCOAT_FAULTS").map(|name| name.parse()).transpose();
         query.faults = faults.map_err(|error| Error::new(format!("TURNCOAT_FAULTS: {error}")))?;

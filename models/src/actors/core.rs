@@ -1,20 +1,22 @@
 //! The protocol as the actors see it: with its types hidden, so that they are compiled only once.
 
 use std::any::Any;
-use std::cmp::Ordering;
+
 use std::fmt::{self, Debug};
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use turncoat::engine::{ClaimSet, Defect, Ledger, Published};
+use derive_where::derive_where;
+use turncoat::engine::{ClaimSet, Defect, Ledger, Published, lock};
 use turncoat::{Data, Links, Protocol};
 
 use crate::problem::{Action, Problem, Round, Start, Trace};
 
 /// A state, message or output of any protocol. Its fingerprint identifies it.
 #[derive(Clone)]
+#[derive_where(PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Value {
     fingerprint: u64,
+    #[derive_where(skip)]
     data: Arc<dyn Hidden>,
 }
 
@@ -210,15 +212,11 @@ impl<P: Protocol> Core for Typed<P> {
         let (start, sent) = (&self.starts[knowledge.start], reveal(&knowledge.sent));
         let states: Vec<_> = knowledge.states.iter().map(Value::get).collect();
         let view = self.problem.system.view(*step, &start.setup, &states, &sent, published);
-        let mut actions = Vec::new();
-        Round::new(&self.problem, start, view, self.links).for_each_action(
-            to,
-            crashed_in,
-            &mut |it| {
-                actions.push(Action { lies: self.hide_all(it.lies), lost: it.lost });
-                Some(())
-            },
-        );
+        let (round, mut actions) = (Round::new(&self.problem, start, view, self.links), Vec::new());
+        round.for_each_action(to, crashed_in, &mut |it| {
+            actions.push(Action { lies: self.hide_all(it.lies), lost: it.lost });
+            Some(())
+        });
         actions
     }
 
@@ -233,19 +231,14 @@ impl<P: Protocol> Core for Typed<P> {
         let [mut before, after] = states.map(|it| it.iter().map(Value::get).collect::<Vec<_>>());
         before.truncate(setup.correct);
         let (mut ledger, claims) = (Ledger::new(system), self.problem.claims | system.witnesses());
-        ledger.judge_states(
-            system,
-            claims,
-            &system.moment(step, setup, &before, &after[..setup.correct]),
-            None,
-        );
+        let moment = system.moment(step, setup, &before, &after[..setup.correct]);
+        ledger.judge_states(system, claims, &moment, None);
         let mut outputs = Vec::new();
         if step == system.protocol.steps() {
             outputs = system.outputs(setup, claims, &after, crashed_in, true)?;
             ledger.judge_outputs(system, claims, &setup.outcomes(&outputs, crashed_in), None);
-            monitor.add_outcomes(
-                self.problem.counts_outcomes.then(|| outputs[..setup.correct].to_vec()),
-            );
+            let outcome = self.problem.counts_outcomes.then(|| outputs[..setup.correct].to_vec());
+            lock(&monitor.outcomes).extend(outcome);
         }
         monitor.ledger().absorb(system, &ledger);
         let witnessed = ledger.reached() & system.witnesses();
@@ -262,8 +255,7 @@ impl<P: Protocol> Core for Typed<P> {
     ) {
         let (Problem { system, monitor, .. }, setup) = (&*self.problem, &self.starts[start].setup);
         let run = || {
-            let mut trace = Trace::new();
-            trace.crash(crashed_in);
+            let mut trace = Trace::new(crashed_in);
             told.iter()
                 .for_each(|(step, to, it)| trace.tell(*step, *to, &reveal(&it.lies), &it.lost));
             trace.into_scenario(system, setup)
@@ -278,31 +270,5 @@ impl<P: Protocol> Core for Typed<P> {
 impl Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.data.fmt(f)
-    }
-}
-
-impl Hash for Value {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.fingerprint.hash(hasher);
-    }
-}
-
-impl PartialEq for Value {
-    fn eq(&self, other: &Self) -> bool {
-        self.fingerprint == other.fingerprint
-    }
-}
-
-impl Eq for Value {}
-
-impl PartialOrd for Value {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Value {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.fingerprint.cmp(&other.fingerprint)
     }
 }

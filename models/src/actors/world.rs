@@ -1,8 +1,8 @@
 //! A state of the actor model.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use stateright::actor::{ActorModelAction, ActorModelState};
 
 use super::core::Core;
@@ -14,9 +14,11 @@ use super::role::{Part, Role};
 pub(super) type Event = ActorModelAction<Post, (), Choice>;
 
 #[derive(Clone)]
+#[derive_where(PartialEq, Hash)]
 pub(super) struct World {
     pub actors: ActorModelState<Role>,
     /// The choices that first led here. They are not part of the state's identity.
+    #[derive_where(skip)]
     pub trail: Vec<Arc<Choice>>,
 }
 
@@ -54,17 +56,5 @@ impl World {
             }
         }
         core.report(start, &told, &crashed_in, broken, defect.map(|(step, blame)| (*step, blame)));
-    }
-}
-
-impl Hash for World {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.actors.hash(hasher);
-    }
-}
-
-impl PartialEq for World {
-    fn eq(&self, other: &Self) -> bool {
-        self.actors == other.actors
     }
 }

@@ -3,23 +3,25 @@
 
 use std::sync::Arc;
 
-use turncoat::engine::{ClaimSet, Execution, Ledger, Sample, Sampler, Setup, Style, System};
+use turncoat::engine::{ClaimSet, Execution, Ledger, Sampler, Schedule, Setup, Style, System};
 use turncoat::{Error, Protocol, Scenario};
 use turncoat_harness::Query;
+use turncoat_harness::engine::Findings;
 
-use super::trials::{Attack, affordable_runs, runs, sampler, schedule};
-use crate::problem::{Findings, Problem};
+use super::trials::{Attack, affordable_runs, runs, sampler};
+use crate::problem::Problem;
 
 /// Samples the runs that a search of `states` states has covered, and adds to its `findings` what
 /// it missed. Returns how they show it to be wrong, if they do.
 pub(super) fn cross_check<P: Protocol>(
     problem: &Problem<P>,
     states: u64,
+    rests_on_promise: bool,
     findings: &mut Findings<P>,
 ) -> Result<Option<String>, Error> {
     let Problem { system, request, horizon, .. } = problem;
     let (sampler, mut doubt) = (sampler(problem)?, None);
-    for run in 0..runs(problem).min(states.saturating_mul(16) as usize) {
+    for run in 0..runs(problem).min(states.saturating_mul(16)) {
         let claims = problem.claims - findings.ledger.broken();
         if claims.is_empty() {
             break;
@@ -28,16 +30,15 @@ pub(super) fn cross_check<P: Protocol>(
         let watched = claims | unseen_witnesses;
         // A complete search must withstand any adversary, and a bounded one only its own.
         let sample = if problem.is_complete && run % 2 == 1 {
-            sampler.run(&schedule(run), watched, *horizon, true)
+            sampler.run(&Schedule::seeded(run), watched, *horizon, true)
         } else {
             let mut attack = Attack::new(problem, problem.is_complete);
-            sampler.run_with(&schedule(run), watched, *horizon, &mut |view, dice, lies| {
+            sampler.run_with(&Schedule::seeded(run), watched, *horizon, &mut |view, dice, lies| {
                 attack.step(view, dice, lies)
             })
         };
-        let Sample { ledger, defect, .. } = &sample;
-        let (ledger, defect, scenario) =
-            (ledger.clone(), defect.clone(), sample.into_scenario(system));
+        let (ledger, defect) = (sample.ledger.clone(), sample.defect.clone());
+        let scenario = sample.into_scenario(system);
         if let Some(defect) = defect {
             findings.defect = Some((defect, scenario));
             break;
@@ -49,7 +50,7 @@ pub(super) fn cross_check<P: Protocol>(
         let unseen = (ledger.reached() & system.pairwise()) - findings.ledger.reached();
         if let Some(missed) = add_missed(findings, system, &ledger, &scenario) {
             doubt = Some(missed);
-        } else if doubt.is_some() || !findings.rests_on_promise {
+        } else if doubt.is_some() || !rests_on_promise {
             continue;
         } else if let Some(position) = unseen.iter().next()
             && request.uses("pairs")
@@ -79,7 +80,8 @@ pub(super) fn cross_check_counts<P: Protocol>(
     let sampler = Sampler::new(Arc::clone(system), query.faulty_counts(), Style::Tactical)?;
     let (standing, horizon) = (claims - findings.ledger.broken(), system.horizon(claims));
     let runs = if standing.is_empty() { 0 } else { affordable_runs(system.config.n, horizon) };
-    let mut samples = (0..runs).map(|run| sampler.run(&schedule(run), standing, horizon, true));
+    let mut samples =
+        (0..runs).map(|run| sampler.run(&Schedule::seeded(run), standing, horizon, true));
     let failure = samples.find(|it| it.defect.is_some() || !it.ledger.broken().is_empty());
     system.mistake()?;
     let Some(sample) = failure else { return Ok(None) };

@@ -11,11 +11,11 @@ use std::sync::atomic::AtomicU64;
 
 use turncoat::engine::{ClaimSet, System, resolve};
 use turncoat::{Config, Error, Protocol, Request};
-use turncoat_harness::engine::{Conclude, Watch, open};
+use turncoat_harness::engine::{Findings, Watch, new_report, open};
 use turncoat_harness::{Query, Report, Verdict};
 
 use crate::counting::Counter;
-use crate::problem::{Findings, LARGEST_N_WITH_OUTCOMES, Problem};
+use crate::problem::{LARGEST_N_WITH_OUTCOMES, Problem};
 use reductions::PROMISED;
 pub use reductions::{Engine, reductions};
 use survey::{Survey, Terms};
@@ -113,22 +113,14 @@ impl Check {
         };
         let survey = confirm_promises(&terms, survey, &mut warnings)?;
 
-        let mut report = Report::new(&system, &query, claims);
-        report.record(&system, &survey.findings.ledger, system.horizon(claims));
-        (report.states, report.outcomes) = (Some(survey.states), survey.outcomes);
-        (report.stop, report.warnings) = (survey.stop.clone(), warnings);
+        let mut report = new_report(&system, &query, claims);
         for (finding, position) in report.findings.iter_mut().zip(claims.iter()) {
             (finding.verdict, finding.basis) = survey.verdict(position, &query);
         }
-        let Findings { ledger, scenarios, defect, false_promise, .. } = survey.findings;
-        report.warnings.extend(false_promise);
-        let finds = scenarios.into_iter().map(|(position, it)| (system.claims[position].id(), it));
-        report.refute(&query, &terms.watch, finds.collect())?;
-        if let Some((defect, scenario)) = defect {
-            report.refute_defect(&terms.watch, defect, &scenario)?;
-        }
-        report.discount_vacuous(&system, &ledger);
-        Ok(report)
+        warnings.extend(survey.false_promise);
+        (report.states, report.outcomes) = (Some(survey.states), survey.outcomes);
+        (report.stop, report.warnings) = (survey.stop, warnings);
+        survey.findings.conclude(report, &system, &query, &terms.watch)
     }
 
     /// The counting model, if it is the one to search.
@@ -171,25 +163,17 @@ impl Check {
         claims: ClaimSet,
         query: &'a Query,
     ) -> Result<Terms<'a, P>, Error> {
-        let names = |list: &[(&'static str, &str)]| list.iter().map(|it| it.0).collect::<Vec<_>>();
         let mut request = Request::default();
         for (name, value) in &self.options {
-            let name = resolve("option", name, &names(&system.catalog.options))?;
+            let name = resolve("option", name, system.catalog.options.iter().map(|it| it.0))?;
             request.options.push((name.into(), value.clone()));
         }
         for name in &self.without {
-            request.without.push(resolve("reduction", name, &names(&reductions::<P>()))?.into());
+            let name = resolve("reduction", name, reductions::<P>().iter().map(|it| it.0))?;
+            request.without.push(name.into());
         }
-        let watch = Arc::new(Watch::start(query));
-        Ok(Terms {
-            system,
-            claims,
-            query,
-            engine: self.engine.unwrap_or_default(),
-            request,
-            watch,
-            allowance: None,
-        })
+        let (engine, watch) = (self.engine.unwrap_or_default(), Arc::new(Watch::start(query)));
+        Ok(Terms { system, claims, query, engine, request, watch, allowance: None })
     }
 
     /// Of the searches with the most faulty processes, the last, which is the one that goes furthest.
@@ -220,7 +204,7 @@ fn confirm_promises<P: Protocol>(
     warnings: &mut Vec<String>,
 ) -> Result<Survey<P>, Error> {
     let Terms { system, claims, .. } = *terms;
-    if survey.findings.rests_on_promise && !system.is_vetted() {
+    if survey.rests_on_promise && !system.is_vetted() {
         survey.retract_unreal_runs(system);
     }
     let standing = claims - survey.findings.ledger.broken();
@@ -229,7 +213,7 @@ fn confirm_promises<P: Protocol>(
     let is_at_stake = |claim| survey.stop.is_none() || has_verdict(claim);
     let is_needed =
         survey.doubt.is_some() || (standing.iter().any(is_at_stake) && !system.is_vetted());
-    if !is_needed || !survey.findings.rests_on_promise || survey.findings.defect.is_some() {
+    if !is_needed || !survey.rests_on_promise || survey.findings.defect.is_some() {
         warnings.extend(survey.doubt.clone());
         return Ok(survey);
     }

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use turncoat::engine::{ClaimSet, Execution, Published, Setup};
+use turncoat::engine::{ClaimSet, Execution, Published, Schedule, Setup};
 use turncoat::{Dice, Error, Protocol, Scenario, View};
 
-use super::trials::{Attack, runs, sampler, schedule};
+use super::trials::{Attack, runs, sampler};
 use crate::problem::Problem;
 
-const MOST_RUNS: usize = 128;
+const MOST_RUNS: u64 = 128;
 /// For each step.
 const MOST_USUAL_MESSAGES: usize = 16;
 
@@ -24,7 +24,7 @@ pub(super) fn prepare<P: Protocol>(problem: &mut Problem<P>) -> Result<(), Error
     for run in 0..runs(problem).min(MOST_RUNS) {
         let mut attack = Attack::new(problem, false);
         let sample = sampler.run_with(
-            &schedule(run),
+            &Schedule::seeded(run),
             ClaimSet::default(),
             problem.horizon,
             &mut |view, dice, lies| {

@@ -1,20 +1,23 @@
 //! One search for each number of faulty processes and each adversary, and what they cover together.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use itertools::Itertools;
-use turncoat::engine::{BUILT_IN, ClaimSet, DETERMINISTIC, Record, System};
+use turncoat::engine::{BUILT_IN, ClaimSet, DETERMINISTIC, Pass, Record, System, lock};
 use turncoat::{Error, Protocol, Request, Scenario, Violation};
-use turncoat_harness::engine::Watch;
+use turncoat_harness::engine::{Findings, Watch};
 use turncoat_harness::{Query, Stop, Verdict};
 
 use super::cross_check::{cross_check, cross_check_counts};
 use super::prepare::prepare;
 use super::reductions::{Engine, inapplicable};
-use crate::counting::{Counter, Searched};
-use crate::problem::{Findings, Monitor, Problem};
+use crate::counting::Counter;
+use crate::problem::{Monitor, Problem};
 use crate::{actors, direct};
+
+const NOTHING_LISTED: &str = "`Adversary::complete` lists no message at all";
 
 /// What to search, and how.
 pub(super) struct Terms<'a, P: Protocol> {
@@ -31,6 +34,10 @@ pub(super) struct Terms<'a, P: Protocol> {
 
 pub(super) struct Survey<P: Protocol> {
     pub findings: Findings<P>,
+    /// Whether a reduction has relied on the protocol's word.
+    pub rests_on_promise: bool,
+    /// A promise of the adversary that has proved false.
+    pub false_promise: Option<String>,
     coverages: Vec<Coverage>,
     pub states: u64,
     pub outcomes: Option<u64>,
@@ -64,21 +71,24 @@ impl<P: Protocol> Terms<'_, P> {
         Monitor::new(self.system, claims, self.query, &self.watch, self.allowance.clone(), findings)
     }
 
+    /// What a search of `pass` will be worth once it has finished.
+    fn coverage(&self, pass: &Pass<P>, faulty: usize) -> Coverage {
+        let is_followed = |&it: &usize| self.system.horizon(ClaimSet::only(it)) <= pass.horizon;
+        let (description, is_complete) = (pass.description.clone(), pass.is_complete);
+        let claims = pass.claims.iter().filter(is_followed).collect();
+        Coverage { faulty, description, is_complete, claims, is_finished: false }
+    }
+
     /// The most faulty processes come first, since they break the most.
     pub fn survey(&self) -> Result<Survey<P>, Error> {
         let Self { system, query, watch, .. } = self;
-        let mut findings = Findings::new(system);
-        let (mut coverages, mut states, mut has_all_outcomes, mut doubt) =
-            (Vec::new(), 0, None, None);
+        let mut survey = Survey::new(system);
+        let (mut outcomes, mut has_all_outcomes) = (HashSet::new(), None);
         for faulty in query.faulty_counts().rev() {
             let request = self.request(faulty);
             for pass in system.passes(&request, self.claims)? {
-                let followed = pass
-                    .claims
-                    .iter()
-                    .filter(|&it| system.horizon(ClaimSet::only(it)) <= pass.horizon);
-                let (description, claims) = (pass.description.clone(), followed.collect());
-                let monitor = self.monitor(pass.claims, findings);
+                let coverage = self.coverage(&pass, faulty);
+                let monitor = self.monitor(pass.claims, survey.findings);
                 let mut problem = Problem::new(system, pass, &request, monitor)?;
                 problem.counts_outcomes &= faulty == query.faulty;
                 let is_needed = problem.monitor.has_open_claims() && watch.stop().is_none();
@@ -92,71 +102,72 @@ impl<P: Protocol> Terms<'_, P> {
                     _ => direct::search(&problem, query.threads),
                 };
                 system.mistake()?;
+                let monitor = &problem.monitor;
                 // stateright does not say why it stopped, so count for ourselves.
                 let is_finished =
-                    is_needed && problem.monitor.expanded() == visited && watch.stop().is_none();
-                if is_finished && problem.lists_every_message && !problem.monitor.has_listed() {
-                    problem
-                        .monitor
-                        .distrust(|| "`Adversary::complete` lists no message at all".into());
+                    is_needed && monitor.expanded() == visited && watch.stop().is_none();
+                if is_finished && problem.lists_every_message && !monitor.has_listed.is_set() {
+                    monitor.false_promise.get_or_init(|| NOTHING_LISTED.into());
                 }
-                findings = problem.monitor.close();
+                survey.findings = monitor.close();
+                survey.rests_on_promise |= monitor.rests_on_promise.is_set();
+                survey.false_promise =
+                    survey.false_promise.or(monitor.false_promise.get().cloned());
                 if is_finished && self.allowance.is_none() {
-                    doubt = doubt.or(cross_check(&problem, visited, &mut findings)?);
+                    let doubt = cross_check(
+                        &problem,
+                        visited,
+                        survey.rests_on_promise,
+                        &mut survey.findings,
+                    )?;
+                    survey.doubt = survey.doubt.or(doubt);
                 }
-                if findings.defect.is_some() {
+                if survey.findings.defect.is_some() {
                     watch.halt(Stop::Fault);
                 }
                 if problem.counts_outcomes {
                     has_all_outcomes = Some(has_all_outcomes.unwrap_or(true) && is_finished);
+                    outcomes.extend(lock(&monitor.outcomes).drain());
                 }
-                states += visited;
-                coverages.push(Coverage {
-                    faulty,
-                    description,
-                    is_complete: problem.is_complete,
-                    claims,
-                    is_finished,
-                });
+                survey.states += visited;
+                survey.coverages.push(Coverage { is_finished, ..coverage });
             }
         }
-        let outcomes = (has_all_outcomes == Some(true)).then_some(findings.outcomes.len() as u64);
-        Ok(Survey { findings, coverages, states, outcomes, stop: watch.stop(), doubt })
+        let outcomes = (has_all_outcomes == Some(true)).then_some(outcomes.len() as u64);
+        Ok(Survey { outcomes, stop: watch.stop(), ..survey })
     }
 
     /// As [`survey`](Self::survey), by the counting model.
     pub fn count(&self, counter: &Counter<P>) -> Result<Survey<P>, Error> {
         let Self { system, claims, query, ref watch, .. } = *self;
-        let (mut findings, mut coverages, mut states) = (Findings::new(system), Vec::new(), 0);
+        let mut survey = Survey::new(system);
         for faulty in query.faulty_counts().rev() {
             // A counting protocol has one adversary, which is complete.
-            let description = system.passes(&self.request(faulty), claims)?.remove(0).description;
-            let Searched { states: visited, is_finished } =
-                counter.search(faulty, claims, &mut findings, query, watch);
+            let pass = system.passes(&self.request(faulty), claims)?.remove(0);
+            let (visited, is_finished) =
+                counter.search(faulty, claims, &mut survey.findings, query, watch);
             system.mistake()?;
-            states += visited;
-            coverages.push(Coverage {
-                faulty,
-                description,
-                is_complete: true,
-                claims,
-                is_finished,
-            });
+            survey.states += visited;
+            survey.coverages.push(Coverage { is_finished, ..self.coverage(&pass, faulty) });
         }
-        let is_finished = coverages.iter().all(|it| it.is_finished);
-        let doubt = if is_finished {
-            cross_check_counts(system, claims, query, &mut findings)?
-        } else {
-            None
-        };
-        if findings.defect.is_some() {
+        if survey.coverages.iter().all(|it| it.is_finished) {
+            survey.doubt = cross_check_counts(system, claims, query, &mut survey.findings)?;
+        }
+        if survey.findings.defect.is_some() {
             watch.halt(Stop::Fault);
         }
-        Ok(Survey { findings, coverages, states, outcomes: None, stop: watch.stop(), doubt })
+        Ok(Survey { stop: watch.stop(), ..survey })
     }
 }
 
 impl<P: Protocol> Survey<P> {
+    fn new(system: &System<P>) -> Self {
+        let (rests_on_promise, false_promise, coverages, states, outcomes, stop, doubt) =
+            Default::default();
+        let findings = Findings::new(system);
+        Self { findings, rests_on_promise, false_promise, coverages, states, outcomes, stop, doubt }
+    }
+
     /// A false promise can lead a search to states that no run has. This drops whatever was found
     /// there, and doubts the search.
     pub fn retract_unreal_runs(&mut self, system: &System<P>) {
@@ -185,7 +196,7 @@ impl<P: Protocol> Survey<P> {
     /// The verdict on a claim that is not broken, and its basis.
     pub fn verdict(&self, claim: usize, query: &Query) -> (Verdict, String) {
         let (mut complete, mut bounded) = (Vec::new(), Vec::new());
-        let false_promise = self.findings.false_promise.as_ref().or(self.doubt.as_ref());
+        let false_promise = self.false_promise.as_ref().or(self.doubt.as_ref());
         let false_promise =
             false_promise.map(|reason| format!("the search rested on a false promise: {reason}"));
         let unfinished = || match &self.stop {

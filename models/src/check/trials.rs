@@ -2,32 +2,28 @@
 
 use std::sync::Arc;
 
-use turncoat::engine::{Sampler, Schedule, Style, neighbour};
+use turncoat::engine::{Sampler, Style, neighbour};
 use turncoat::{Dice, Error, Lies, Plan, Protocol, View};
 
 use crate::problem::Problem;
 
 /// The messages that all the runs for one search may deliver.
 const DELIVERIES: usize = 400_000;
-const MOST_RUNS: usize = 2048;
-const FEWEST_RUNS: usize = 4;
+const MOST_RUNS: u64 = 2048;
+const FEWEST_RUNS: u64 = 4;
 
 pub(super) fn sampler<P: Protocol>(problem: &Problem<P>) -> Result<Sampler<P>, Error> {
     let faulty = problem.request.faulty;
     Sampler::new(Arc::clone(&problem.system), faulty..=faulty, Style::Tactical)
 }
 
-pub(super) fn runs<P: Protocol>(problem: &Problem<P>) -> usize {
+pub(super) fn runs<P: Protocol>(problem: &Problem<P>) -> u64 {
     let Problem { system, horizon, .. } = problem;
     if system.is_vetted() { FEWEST_RUNS } else { affordable_runs(system.config.n, *horizon) }
 }
 
-pub(super) fn affordable_runs(n: usize, horizon: usize) -> usize {
-    (DELIVERIES / (n * n * horizon)).clamp(FEWEST_RUNS, MOST_RUNS)
-}
-
-pub(super) fn schedule(run: usize) -> Schedule {
-    Schedule { bytes: Vec::new(), tail: Some(run as u64) }
+pub(super) fn affordable_runs(n: usize, horizon: usize) -> u64 {
+    ((DELIVERIES / (n * n * horizon)) as u64).clamp(FEWEST_RUNS, MOST_RUNS)
 }
 
 /// Traitors that follow one of the search's own plans, at random.

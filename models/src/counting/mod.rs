@@ -19,9 +19,8 @@ use stateright::{Checker, Model};
 use turncoat::engine::{ClaimSet, Counted, Setup, System};
 use turncoat::{Delivery, Protocol, Scenario};
 use turncoat_harness::Query;
-use turncoat_harness::engine::Watch;
+use turncoat_harness::engine::{Findings, Watch};
 
-use crate::problem::Findings;
 use model::{CountingModel, Found, Goal};
 use rebuild::Run;
 use step::{Memory, Rules};
@@ -33,13 +32,6 @@ pub(crate) struct Counter<P: Protocol> {
     rules: Rules,
     /// What `receive` does is the same for each number of faulty processes.
     memories: Arc<Mutex<Vec<Memory>>>,
-}
-
-/// How far one search went.
-pub(crate) struct Searched {
-    pub states: u64,
-    /// Whether it covered every run, as far as the claims that are not broken go.
-    pub is_finished: bool,
 }
 
 impl<P: Protocol> Counter<P> {
@@ -66,7 +58,8 @@ impl<P: Protocol> Counter<P> {
         others.iter().next().map(|position| self.system.claims[position].id())
     }
 
-    /// Searches the runs with exactly `faulty` faulty processes, and adds to `findings`.
+    /// Searches the runs with exactly `faulty` faulty processes, and adds to `findings`. Returns
+    /// the number of states, and whether it covered every run, as far as the unbroken claims go.
     pub fn search(
         &self,
         faulty: usize,
@@ -74,9 +67,9 @@ impl<P: Protocol> Counter<P> {
         findings: &mut Findings<P>,
         query: &Query,
         watch: &Arc<Watch>,
-    ) -> Searched {
+    ) -> (u64, bool) {
         if (claims - findings.ledger.broken()).is_empty() || watch.is_spent() {
-            return Searched { states: 0, is_finished: false };
+            return (0, false);
         }
         let system = &self.system;
         let witnesses = system.witnesses();
@@ -102,7 +95,7 @@ impl<P: Protocol> Counter<P> {
             findings.defect = Some((violation, self.scenario(&run)));
         }
         findings.ledger = found.ledger;
-        Searched { states, is_finished: !is_in_doubt && watch.stop().is_none() }
+        (states, !is_in_doubt && watch.stop().is_none())
     }
 
     fn scenario(&self, run: &Run) -> Scenario<P> {

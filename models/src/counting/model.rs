@@ -1,11 +1,11 @@
 //! The counting model, as a stateright [`Model`].
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use stateright::{Model, Property};
 use turncoat::Violation;
-use turncoat::engine::{ClaimSet, Defect, InState, Ledger};
+use turncoat::engine::{ClaimSet, Defect, InState, Ledger, lock};
 use turncoat_harness::Stop;
 use turncoat_harness::engine::Watch;
 
@@ -55,11 +55,6 @@ pub struct CountingModel {
     has_seen_output: AtomicBool,
     is_given_up: AtomicBool,
     expanded: AtomicU64,
-}
-
-/// A thread that panicked takes the search down with it, so poison adds nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Found {

@@ -1,8 +1,9 @@
 //! The states of the counting model.
 
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use turncoat::engine::{Beginning, ClaimSet, digest};
 
 use super::class::Classes;
@@ -28,8 +29,11 @@ pub struct Origin {
 }
 
 #[derive(Clone)]
+#[derive_where(PartialEq, Hash)]
 pub struct Node {
+    #[derive_where(skip)]
     pub branching: Arc<Branching>,
+    #[derive_where(skip)]
     pub spread: Spread,
     /// Whether it stands for all spreads from `spread` on, or else for the processes after it.
     pub is_range: bool,
@@ -39,13 +43,13 @@ pub struct Node {
 impl Node {
     /// All spreads from this one on.
     pub fn range(branching: Arc<Branching>, spread: Spread) -> Self {
-        let digest = digest((true, branching.context(), &branching.groups, &spread));
+        let digest = digest((branching.context(), &branching.groups, &spread));
         Self { branching, spread, is_range: true, digest }
     }
 
     /// The processes after one spread.
     pub fn after(branching: Arc<Branching>, spread: Spread) -> Self {
-        let digest = digest((false, branching.context(), spread.classes(&branching.groups)));
+        let digest = digest((branching.context(), spread.classes(&branching.groups)));
         Self { branching, spread, is_range: false, digest }
     }
 
@@ -78,17 +82,5 @@ impl Drop for Branching {
         while let Some(mut branching) = previous.and_then(|node| Arc::into_inner(node.branching)) {
             previous = branching.previous.take();
         }
-    }
-}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.digest.hash(hasher);
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.digest == other.digest
     }
 }

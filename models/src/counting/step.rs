@@ -4,12 +4,13 @@
 //! nothing ties what one receiver hears to what another does, so each class has a set of results.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use itertools::Itertools;
 use smallvec::SmallVec;
 use turncoat::Faults;
-use turncoat::engine::{Beginning, DETERMINISTIC, Defect, FaultModel, Numbered, Order, Ordered};
+use turncoat::engine::{Beginning, DETERMINISTIC, Defect, FaultModel, Numbered};
+use turncoat::engine::{Order, Ordered, lock};
 
 use super::class::{Class, Classes, Local, Office};
 use super::decision::{Call, Counts, Inboxes, Tree, Walker};
@@ -343,7 +344,7 @@ impl Rules {
     }
 
     fn broken(&self, defect: Defect) -> Local {
-        let mut defects = self.defects.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut defects = lock(&self.defects);
         defects.push(defect);
         Local::Broken(defects.len() as u32 - 1)
     }

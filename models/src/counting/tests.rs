@@ -8,10 +8,10 @@ use turncoat::counting::{Count, Counting, Inbox, N, T, Tally};
 use turncoat::engine::{ClaimSet, digest};
 use turncoat::{Catalog, Claim, Config, Error, Faults, limits};
 use turncoat_harness::Query;
-use turncoat_harness::engine::{Watch, open};
+use turncoat_harness::engine::{Findings, Watch, open};
 
 use super::Counter;
-use crate::problem::Findings;
+
 use crate::{Check, direct};
 
 const SEEDS: usize = 18;
@@ -161,7 +161,8 @@ fn count(query: &Query, faulty: usize, reuses_leaders: bool) -> Findings<Random>
     let (system, watch) = (Arc::new(system), Arc::new(Watch::start(query)));
     let counter = Counter::new(&system, reuses_leaders).unwrap();
     let mut findings = Findings::new(&system);
-    assert!(counter.search(faulty, claims, &mut findings, query, &watch).is_finished);
+    let (_, is_finished) = counter.search(faulty, claims, &mut findings, query, &watch);
+    assert!(is_finished);
     assert!(findings.defect.is_none() && system.mistake().is_ok());
     findings
 }

@@ -2,33 +2,28 @@
 
 use std::borrow::Cow;
 
-use smallvec::SmallVec;
 use turncoat::Protocol;
-use turncoat::engine::{ClaimSet, Published, digest};
+use turncoat::engine::{ClaimSet, Order, Published, digest};
 
-use super::graph::Choices;
 use super::model::Direct;
 use super::states::{Each, Global, Successors};
 use crate::problem::{Action, Problem, Trace};
 
 impl<P: Protocol> Direct<P> {
-    pub(super) fn global_digest(&self, successors: &Successors<P>, choices: &Choices) -> u64 {
-        let digests: Each<u64> = if successors.holds_labels {
-            let system = &self.problem.system;
-            self.states(successors, choices).iter().map(|it| system.fingerprint(&**it)).collect()
-        } else {
-            let order = successors.order(choices).into_iter();
-            let read = order.filter(|&position| self.is_read(successors, position));
-            read.map(|position| successors.digests[successors.result(position, choices)]).collect()
-        };
-        digest((successors.context, digests))
-    }
-
-    /// Whether anything reads this process's state after the step.
-    pub(super) fn is_read(&self, successors: &Successors<P>, position: usize) -> bool {
-        position < successors.start.setup.correct
-            || self.reads_faulty
-            || (successors.crashed_in[position].is_none() && successors.step < self.problem.horizon)
+    pub(super) fn global_digest(&self, successors: &Successors<P>, choices: &[u32]) -> u64 {
+        if successors.holds_labels {
+            let states = self.states(successors, choices);
+            let digests = states.iter().map(|it| self.problem.system.fingerprint(&**it));
+            return digest((successors.context, digests.collect::<Each<_>>()));
+        }
+        let mut digests = Each::from_elem(0, successors.read.len());
+        for (digest, &position) in digests.iter_mut().zip(&successors.read) {
+            *digest = successors.digests[successors.result(position, choices)];
+        }
+        if self.is_symmetric {
+            digests.order();
+        }
+        digest((successors.context, &digests[..]))
     }
 
     /// Tests the claims on a global state, and hands on the next step's successors.
@@ -39,24 +34,17 @@ impl<P: Protocol> Direct<P> {
     ) -> Option<()> {
         let (Problem { system, monitor, .. }, setup) = (&*self.problem, &global.start().setup);
         let (step, running) = (global.step(), setup.inputs.len());
-        let (held, crashed_in, published): (Vec<_>, Each<_>, _) = match global {
-            Global::After(successors, choices) => (
-                self.states(successors, choices),
-                successors.crashed_in.clone(),
-                successors.published.clone(),
-            ),
+        let report = |crashed_in: &[_], (position, defect)| {
+            self.report(defect, (global, crashed_in), (step, position), &Action::default());
+        };
+        let (held, crashed_in, published) = match global {
+            Global::After(it, choices) => {
+                (self.states(it, choices), it.crashed_in.clone(), it.published.clone())
+            }
             Global::First(_) => {
-                let states = setup.inputs.iter().enumerate().map(|(position, input)| match system
-                    .start(setup.link(self.links, position, position), input, true)
-                {
-                    Ok(state) => Some(Cow::Owned(state)),
-                    Err(it) => self.report(it, (global, &[]), (0, position), &Action::default()),
-                });
-                (
-                    states.collect::<Option<_>>()?,
-                    SmallVec::from_elem(None, running),
-                    Published::default(),
-                )
+                let states = system.first_states(setup, self.links, true);
+                let states = states.map_err(|it| report(&[], it)).ok()?.into_iter().map(Cow::Owned);
+                (states.collect(), Each::from_elem(None, running), Published::default())
             }
         };
         let states: Each<_> = held.iter().map(|state| &**state).collect();
@@ -66,43 +54,23 @@ impl<P: Protocol> Direct<P> {
             broken = monitor.ledger().judge_states(system, self.on_global[step], &moment, None);
         }
         if step == self.problem.horizon && !self.whole_outputs.is_empty() {
-            let outputs =
-                match system.outputs(setup, self.whole_outputs, &states, &crashed_in, true) {
-                    Ok(outputs) => outputs,
-                    Err((at, it)) => {
-                        return self.report(
-                            it,
-                            (global, &crashed_in),
-                            (step, at),
-                            &Action::default(),
-                        );
-                    }
-                };
+            let outputs = system.outputs(setup, self.whole_outputs, &states, &crashed_in, true);
+            let outputs = outputs.map_err(|it| report(&crashed_in, it)).ok()?;
             let outcomes = setup.outcomes(&outputs, &crashed_in);
             broken = broken
                 | monitor.ledger().judge_outputs(system, self.whole_outputs, &outcomes, None);
         }
-        monitor.refute(broken, || {
-            let mut trace = Trace::new();
-            trace.crash(&crashed_in);
-            global.scenario(system, (0..running).collect(), trace)
-        });
+        let run = || global.scenario(system, (0..running).collect(), Trace::new(&crashed_in));
+        monitor.refute(broken, run);
         (step < self.problem.horizon).then_some(())?;
         self.successors(global, &states, &crashed_in, published, found)
-    }
-
-    /// Tests the claims that compare the states before a step with these results of it.
-    pub(super) fn judge_across(&self, successors: &Successors<P>, choices: &Choices) {
-        if !self.across[successors.step].is_empty() {
-            self.judge_choices(successors, choices, self.across[successors.step]);
-        }
     }
 
     /// Tests `claims` on the states that these choices give, each at its own position.
     pub(super) fn judge_choices(
         &self,
         successors: &Successors<P>,
-        choices: &Choices,
+        choices: &[u32],
         claims: ClaimSet,
     ) {
         let Problem { system, monitor, .. } = &*self.problem;
@@ -114,11 +82,7 @@ impl<P: Protocol> Direct<P> {
             .refute(broken, || successors.scenario(system, choices, (0..choices.len()).collect()));
     }
 
-    fn states<'a>(
-        &self,
-        successors: &'a Successors<P>,
-        choices: &Choices,
-    ) -> Vec<Cow<'a, P::State>> {
+    fn states<'a>(&self, successors: &'a Successors<P>, choices: &[u32]) -> Vec<Cow<'a, P::State>> {
         let (system, order) = (&self.problem.system, successors.order(choices));
         let result = |&position: &usize| &successors.results[successors.result(position, choices)];
         let mut states: Vec<_> = order.iter().map(result).map(Cow::Borrowed).collect();

@@ -1,9 +1,10 @@
 //! The stateright [`Model`]. It knows no protocol, so that the checker is compiled only once.
 
 use std::any::Any;
-use std::hash::{Hash, Hasher};
+
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use smallvec::SmallVec;
 use stateright::{Checker, Model, Property};
 
@@ -24,10 +25,13 @@ pub(super) enum Kind {
 
 /// A state of the model. Its kind and its digest identify it.
 #[derive(Clone)]
+#[derive_where(PartialEq, Hash)]
 pub(super) struct Node {
     pub kind: Kind,
     pub digest: u64,
+    #[derive_where(skip)]
     pub data: Arc<dyn Any + Send + Sync>,
+    #[derive_where(skip)]
     pub choices: Choices,
 }
 
@@ -75,17 +79,5 @@ impl Model for Graph {
     /// tested during expansion, and stateright only needs to know when to stop.
     fn properties(&self) -> Vec<Property<Self>> {
         vec![Property::always("some claim is open", |graph: &Self, _| graph.0.has_open_claims())]
-    }
-}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.kind, self.digest).hash(hasher);
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        (self.kind, self.digest) == (other.kind, other.digest)
     }
 }

@@ -7,7 +7,7 @@
 
 use itertools::{Itertools, iproduct};
 use smallvec::SmallVec;
-use turncoat::engine::{ClaimSet, Ordered};
+use turncoat::engine::{ClaimSet, Ordered, lock};
 use turncoat::{Protocol, Scenario};
 
 use super::model::Direct;
@@ -118,15 +118,13 @@ impl<P: Protocol> Direct<P> {
                 for (choice, effect) in successors.effects(position).iter().enumerate() {
                     let Endings { outputs, of_result } = &mut endings;
                     if of_result[effect.result].is_none() {
-                        let output = system.output(
-                            &setup.inputs[role],
-                            &successors.results[effect.result],
-                            true,
-                        );
-                        let output = output.map_err(|defect| {
-                            let run = self.scenario_with(successors, [(position, choice)], [role]);
-                            monitor.defect(defect.at(successors.step, setup.labels[role]), run);
-                        });
+                        let state = &successors.results[effect.result];
+                        let output =
+                            system.output(&setup.inputs[role], state, true).map_err(|defect| {
+                                let run =
+                                    self.scenario_with(successors, [(position, choice)], [role]);
+                                monitor.defect(defect.at(successors.step, setup.labels[role]), run);
+                            });
                         let output = output.ok()?;
                         let known = outputs.iter().position(|(it, _)| system.is_same(it, &output));
                         of_result[effect.result] = known.or(Some(outputs.len()));
@@ -178,7 +176,7 @@ impl<P: Protocol> Direct<P> {
         let vectors = vectors
             .zip(1_u64..)
             .take_while(|(_, count)| !count.is_multiple_of(4096) || !monitor.is_spent());
-        monitor.add_outcomes(vectors.map(|(vector, _)| vector).unique().map(outputs));
+        lock(&monitor.outcomes).extend(vectors.map(|(vector, _)| vector).unique().map(outputs));
     }
 
     /// A run in which each of `sources` is chosen, and goes to the process that `wanted` names.

@@ -79,12 +79,14 @@ impl<P: Protocol> Direct<P> {
         }
         let mut choices = first.clone();
         for _ in 0..BATCH {
-            self.judge_across(successors, &choices);
+            if !self.across[step].is_empty() {
+                self.judge_choices(successors, &choices, self.across[step]);
+            }
             nodes.extend(needs_globals.then(|| Node {
                 kind: Kind::Global,
                 digest: self.global_digest(successors, &choices),
                 data: Arc::clone(successors) as _,
-                choices: choices.clone(),
+                choices: Choices::from_slice(&choices),
             }));
             // A global state with link labels is slow to build at large N.
             if !successors.advance(&mut choices)

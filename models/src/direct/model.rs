@@ -44,7 +44,7 @@ impl<P: Protocol> Direct<P> {
         let paired_outputs =
             only_if(request.uses("pairs") || is_symmetric, on_outputs & system.pairwise());
         if is_symmetric || !((paired_states | paired_outputs) & problem.claims).is_empty() {
-            problem.monitor.note_promise();
+            problem.monitor.rests_on_promise.set();
         }
         let mut on_global: Vec<_> =
             (0..=*horizon).map(|step| due(step) - system.reading_before()).collect();
@@ -66,21 +66,19 @@ impl<P: Protocol> Direct<P> {
     }
 
     /// Reports a step function that misbehaved at `position` in `step`, after `global` and the
-    /// crashes `crashed_in`, and under `action`. The search must stop, so it gives `None`.
+    /// crashes `crashed_in`, and under `action`. The search must then stop.
     #[cold]
-    pub fn report<T>(
+    pub fn report(
         &self,
         defect: Defect,
         (global, crashed_in): (&Global<P>, &[Option<usize>]),
         (step, position): (usize, usize),
         action: &Action<P::Message>,
-    ) -> Option<T> {
+    ) {
         let labels = &global.start().setup.labels;
-        let mut trace = Trace::new();
-        trace.crash(crashed_in);
+        let mut trace = Trace::new(crashed_in);
         trace.tell(step, position, &action.lies, &action.lost);
         let scenario = global.scenario(&self.problem.system, (0..labels.len()).collect(), trace);
         self.problem.monitor.defect(defect.at(step, labels[position]), scenario);
-        None
     }
 }

@@ -8,6 +8,7 @@
 
 use std::sync::Arc;
 
+use derive_where::derive_where;
 use smallvec::SmallVec;
 use turncoat::engine::{Order, Published, System};
 use turncoat::{Protocol, Scenario};
@@ -20,6 +21,7 @@ pub(super) type Each<T> = SmallVec<[T; 16]>;
 
 /// The states of all processes between two steps. It is held as the way there, which is no part of
 /// its identity.
+#[derive_where(Clone)]
 pub(super) enum Global<P: Protocol> {
     First(Arc<Start<P>>),
     After(Arc<Successors<P>>, Choices),
@@ -50,6 +52,8 @@ pub(super) struct Successors<P: Protocol> {
     pub is_symmetric: bool,
     /// Whether a result changes when correct processes trade places.
     pub holds_labels: bool,
+    /// The positions whose states anything reads after the step.
+    pub read: Each<usize>,
     /// Lists of effects, ascending by result. Processes with equal states share one.
     pub lists: Vec<Vec<Effect<P::Message>>>,
     pub list_of: Each<usize>,
@@ -93,17 +97,6 @@ impl<P: Protocol> Global<P> {
     }
 }
 
-impl<P: Protocol> Clone for Global<P> {
-    fn clone(&self) -> Self {
-        match self {
-            Self::First(start) => Self::First(Arc::clone(start)),
-            Self::After(successors, choices) => {
-                Self::After(Arc::clone(successors), choices.clone())
-            }
-        }
-    }
-}
-
 /// Each step holds the one before it, and dropping a long run by recursion would overflow the stack.
 impl<P: Protocol> Drop for Successors<P> {
     fn drop(&mut self) {
@@ -125,12 +118,12 @@ impl<P: Protocol> Successors<P> {
         &self.lists[self.list_of[position]]
     }
 
-    pub fn result(&self, position: usize, choices: &Choices) -> usize {
+    pub fn result(&self, position: usize, choices: &[u32]) -> usize {
         self.effects(position)[choices[position] as usize].result
     }
 
     /// The correct processes' states under these choices.
-    pub fn correct_states(&self, choices: &Choices) -> Each<&P::State> {
+    pub fn correct_states(&self, choices: &[u32]) -> Each<&P::State> {
         (0..self.start.setup.correct).map(|it| &self.results[self.result(it, choices)]).collect()
     }
 
@@ -139,7 +132,7 @@ impl<P: Protocol> Successors<P> {
     }
 
     /// Moves on to the next choices in which no process is below its twin, if there are any.
-    pub fn advance(&self, choices: &mut Choices) -> bool {
+    pub fn advance(&self, choices: &mut [u32]) -> bool {
         let has_more = |&it: &usize| (choices[it] as usize) < self.effects(it).len() - 1;
         let Some(last) = (0..choices.len()).rfind(has_more) else { return false };
         choices[last] += 1;
@@ -150,7 +143,7 @@ impl<P: Protocol> Successors<P> {
     }
 
     /// For each position in the next global state, the position here that it comes from.
-    pub fn order(&self, choices: &Choices) -> Each<usize> {
+    pub fn order(&self, choices: &[u32]) -> Each<usize> {
         let mut order: Each<_> = (0..choices.len()).collect();
         if self.is_symmetric {
             order.order_by_key(|&position| self.result(position, choices));
@@ -160,19 +153,13 @@ impl<P: Protocol> Successors<P> {
 
     /// The run that makes these choices, in which the process at each position is the one that
     /// `roles` names.
-    pub fn scenario(
-        &self,
-        system: &System<P>,
-        choices: &Choices,
-        roles: Each<usize>,
-    ) -> Scenario<P> {
-        let mut trace = Trace::new();
-        trace.crash(&self.crashed_in);
+    pub fn scenario(&self, system: &System<P>, choices: &[u32], roles: Each<usize>) -> Scenario<P> {
+        let mut trace = Trace::new(&self.crashed_in);
         self.retell(choices, &roles, &mut trace);
         self.from.scenario(system, roles, trace)
     }
 
-    fn retell(&self, choices: &Choices, roles: &[usize], trace: &mut Trace<P::Message>) {
+    fn retell(&self, choices: &[u32], roles: &[usize], trace: &mut Trace<P::Message>) {
         for (position, (&choice, &role)) in choices.iter().zip(roles).enumerate() {
             let Action { lies, lost } = &self.effects(position)[choice as usize].action;
             trace.tell(self.step, role, lies, lost);

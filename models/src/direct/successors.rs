@@ -4,48 +4,19 @@
 //! one action for each distinct result is enough, and two global states with the same results have
 //! the same successors. Where a claim reads the states before the step, those count too.
 
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 use turncoat::Protocol;
-use turncoat::engine::{Order, Ordered, Published, digest};
+use turncoat::engine::{Order, Published, digest};
 
 use super::model::Direct;
 use super::states::{Each, Effect, Global, Successors};
 use crate::problem::{Action, Problem, Round};
 
-/// The distinct results so far, in the order found. A fingerprint tells apart those that a
+/// The distinct results so far, numbered in the order found. A fingerprint tells apart those that a
 /// hand-written `Ord` does not.
-struct Results<S> {
-    found: Vec<(S, Option<u64>)>,
-    ascending: Vec<usize>,
-}
-
-impl<S: Ord> Results<S> {
-    fn intern(&mut self, result: (S, Option<u64>)) -> usize {
-        match self.ascending.binary_search_by(|&known| self.found[known].cmp(&result)) {
-            Ok(rank) => self.ascending[rank],
-            Err(rank) => {
-                self.ascending.insert(rank, self.found.len());
-                self.found.push(result);
-                self.found.len() - 1
-            }
-        }
-    }
-
-    /// The results in ascending order, and where each has moved to.
-    fn sort(mut self) -> (Vec<(S, Option<u64>)>, Vec<usize>) {
-        let mut moved_to = vec![0; self.found.len()];
-        self.ascending.iter().enumerate().for_each(|(rank, &found)| moved_to[found] = rank);
-        let mut ranks = moved_to.clone();
-        for position in 0..ranks.len() {
-            while ranks[position] != position {
-                let rank = ranks[position];
-                self.found.swap(position, rank);
-                ranks.swap(position, rank);
-            }
-        }
-        (self.found, moved_to)
-    }
-}
+type Results<S> = BTreeMap<(S, Option<u64>), usize>;
 
 impl<P: Protocol> Direct<P> {
     /// Hands on the successors of `global`, for each set of crashes. `None` if the search must stop.
@@ -58,9 +29,8 @@ impl<P: Protocol> Direct<P> {
         found: &mut dyn FnMut(Successors<P>),
     ) -> Option<()> {
         let (system, start, step) = (&self.problem.system, global.start(), global.step() + 1);
-        let report = |defect, at| {
-            self.report::<()>(defect, (global, crashed_in), (step, at), &Action::default())
-        };
+        let report =
+            |(at, it)| self.report(it, (global, crashed_in), (step, at), &Action::default());
         let is_repeat = |position: usize| {
             self.is_symmetric
                 && step > 1
@@ -74,15 +44,13 @@ impl<P: Protocol> Direct<P> {
             sent.push(match crashed_in[position] {
                 Some(_) => None,
                 None if repeats[position] => sent[position - 1].clone(),
-                None => {
-                    system.send(step, state, is_careful).map_err(|it| report(it, position)).ok()?
-                }
+                None => system
+                    .send(step, state, is_careful)
+                    .map_err(|it| report((position, it)))
+                    .ok()?,
             });
         }
-        system
-            .publish(&mut published, &start.setup, &sent)
-            .map_err(|(at, it)| report(it, at))
-            .ok()?;
+        system.publish(&mut published, &start.setup, &sent).map_err(report).ok()?;
         let view = system.view(step, &start.setup, states, &sent, &published);
         let round = Round::new(&self.problem, start, view, self.links);
         for crashing in self.problem.crash_sets(crashed_in) {
@@ -104,15 +72,20 @@ impl<P: Protocol> Direct<P> {
         repeats: &[bool],
     ) -> Option<Successors<P>> {
         let (system, step, states) = (&self.problem.system, round.view.step, round.view.states);
-        let mut results = Results { found: Vec::new(), ascending: Vec::new() };
-        let (mut lists, mut list_of) = (Vec::new(), Each::new());
+        let (mut results, mut lists, mut list_of) = (Results::new(), Vec::new(), Each::new());
         for (position, is_repeat) in repeats.iter().enumerate() {
             if !is_repeat {
                 lists.push(self.effects(global, round, &crashed_in, position, &mut results)?);
             }
             list_of.push(lists.len() - 1);
         }
-        let (results, moved_to) = results.sort();
+        let (mut moved_to, mut digests) = (vec![0; results.len()], Vec::new());
+        let results = results.into_iter().map(|((state, fingerprint), number)| {
+            moved_to[number] = digests.len();
+            digests.push(fingerprint.unwrap_or_else(|| system.fingerprint(&state)));
+            state
+        });
+        let results = results.collect();
         for list in &mut lists {
             list.iter_mut().for_each(|effect| effect.result = moved_to[effect.result]);
             list.order_by_key(|effect| effect.result);
@@ -127,14 +100,12 @@ impl<P: Protocol> Direct<P> {
             crashed_in,
             published: Published::default(),
             context: 0,
-            digests: results
-                .iter()
-                .map(|(state, known)| known.unwrap_or_else(|| system.fingerprint(state)))
-                .collect(),
-            results: results.into_iter().map(|(state, _)| state).collect(),
+            digests,
+            results,
             before: before.map(|&state| state.clone()).collect(),
             is_symmetric: self.is_symmetric,
             holds_labels: false,
+            read: Each::new(),
             lists,
             list_of,
             twin: SmallVec::from_elem(None, states.len()),
@@ -154,26 +125,24 @@ impl<P: Protocol> Direct<P> {
         let before = states[position];
         let mut intern = |state| {
             let fingerprint = (!system.is_vetted()).then(|| system.fingerprint(&state));
-            results.intern((state, fingerprint))
+            let next = results.len();
+            *results.entry((state, fingerprint)).or_insert(next)
         };
         if crashed_in[position].is_some() {
-            return Some(vec![Effect {
-                result: intern(before.clone()),
-                action: Action::default(),
-            }]);
+            let result = intern(before.clone());
+            return Some(vec![Effect { result, action: Action::default() }]);
         }
         let (mut effects, is_careful) = (Vec::<Effect<_>>::new(), self.is_careful(global));
         round.for_each_action(position, crashed_in, &mut |action| {
-            let report =
-                |it| self.report::<()>(it, (global, crashed_in), (step, position), &action);
+            let report = |it| self.report(it, (global, crashed_in), (step, position), &action);
             let inbox = round.inbox(position, &action);
             let mut state = before.clone();
             system.receive(step, &mut state, &inbox).map_err(report).ok()?;
             let after = is_careful.then(|| state.clone());
             if self.forgets {
                 self.problem.forget(step, &round.start.setup, &mut state, states);
-                if !monitor.rests_on_promise() && after.as_ref() != Some(&state) {
-                    monitor.note_promise();
+                if !monitor.rests_on_promise.is_set() && after.as_ref() != Some(&state) {
+                    monitor.rests_on_promise.set();
                 }
             }
             let result = intern(state);
@@ -225,9 +194,14 @@ impl<P: Protocol> Direct<P> {
     fn identify(&self, successors: &mut Successors<P>) {
         let system = &self.problem.system;
         let running = successors.list_of.len();
-        let read: Each<bool> =
-            (0..running).map(|position| self.is_read(successors, position)).collect();
-        for position in (0..running).filter(|&position| !read[position]) {
+        let is_read = |&position: &usize| {
+            position < successors.start.setup.correct
+                || self.reads_faulty
+                || successors.crashed_in[position].is_none()
+                    && successors.step < self.problem.horizon
+        };
+        successors.read = (0..running).filter(is_read).collect();
+        for position in (0..running).filter(|position| !successors.read.contains(position)) {
             successors.lists[successors.list_of[position]].truncate(1);
         }
         let Successors {
@@ -246,8 +220,7 @@ impl<P: Protocol> Direct<P> {
             .collect();
         let offer =
             |it: usize| (lists[list_of[it]], before.get(it).map(|state| system.fingerprint(state)));
-        let mut offers: Each<_> =
-            (0..running).filter(|&position| read[position]).map(offer).collect();
+        let mut offers: Each<_> = successors.read.iter().copied().map(offer).collect();
         if self.is_symmetric {
             let unmoved = |relabel: &dyn Fn(&mut [usize])| {
                 let mut new_label: Each<_> = (0..system.config.n).collect();
@@ -271,7 +244,7 @@ impl<P: Protocol> Direct<P> {
             (successors.twin, successors.holds_labels) =
                 ((0..running).map(twin).collect(), holds_labels);
             if !holds_labels {
-                offers = offers.into_iter().ordered().collect();
+                offers.order();
             }
         }
         (successors.context, successors.digest) = (context, digest((context, offers)));

@@ -1,6 +1,7 @@
 //! All that can go wrong in one step. Once it is settled who crashes, nothing ties what happens to
 //! one receiver to what happens to another.
 
+use derive_where::derive_where;
 use itertools::Itertools;
 use turncoat::engine::Inbox;
 use turncoat::{Faults, Links, Move, Protocol, View};
@@ -9,17 +10,12 @@ use super::start::{Problem, Start};
 
 /// What goes wrong for one receiver in one step.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive_where(Default)]
 pub(crate) struct Action<M> {
     /// What each traitor sends it.
     pub lies: Move<M>,
     /// The positions of the senders that it does not hear.
     pub lost: Vec<usize>,
-}
-
-impl<M> Default for Action<M> {
-    fn default() -> Self {
-        Self { lies: Vec::new(), lost: Vec::new() }
-    }
 }
 
 /// A step in which every process has sent, and none has received.
@@ -61,7 +57,7 @@ impl<'a, P: Protocol> Round<'a, P> {
             let listed =
                 problem.system.alphabet(&problem.plans[start.plan], &view, 0).unwrap_or_default();
             if !listed.is_empty() {
-                problem.monitor.note_listed();
+                problem.monitor.has_listed.set();
             }
             let usual = problem.usual_messages.get(view.step).into_iter().flatten();
             for message in view.sent.iter().flatten().chain(usual) {
@@ -156,7 +152,7 @@ impl<'a, P: Protocol> Round<'a, P> {
                     && !listed.get_or_insert_with(all_listed).contains(&effect)
                     && !monitor.is_spent()
                 {
-                    monitor.distrust(|| format!(
+                    monitor.false_promise.get_or_init(|| format!(
                         "`Adversary::complete` leaves out {message:?}, which correct processes send, \
                          and which has an effect of its own in step {step}"
                     ));

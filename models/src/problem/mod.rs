@@ -5,5 +5,5 @@ mod monitor;
 mod start;
 
 pub(crate) use actions::{Action, Round};
-pub(crate) use monitor::{Findings, Monitor};
+pub(crate) use monitor::Monitor;
 pub(crate) use start::{LARGEST_N_WITH_OUTCOMES, Problem, Start, Trace};

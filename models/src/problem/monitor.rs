@@ -3,39 +3,28 @@
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use turncoat::engine::{ClaimSet, Ledger, System};
+use turncoat::engine::{ClaimSet, Ledger, System, lock};
 use turncoat::{Protocol, Scenario, Violation};
-use turncoat_harness::engine::Watch;
+use turncoat_harness::engine::{Findings, Watch};
 use turncoat_harness::{Query, Stop};
 
 const PROGRESS_BATCH: u64 = 256;
 
-/// What one search hands on to the next.
-pub(crate) struct Findings<P: Protocol> {
-    pub ledger: Ledger,
-    /// A run for each broken claim, after the claim's position.
-    pub scenarios: Vec<(usize, Scenario<P>)>,
-    pub defect: Option<(Violation, Scenario<P>)>,
-    pub outcomes: HashSet<Vec<Option<P::Output>>>,
-    /// Whether a reduction has relied on the protocol's word.
-    pub rests_on_promise: bool,
-    /// A promise of the adversary that has proved false.
-    pub false_promise: Option<String>,
-}
+#[derive(Default)]
+pub(crate) struct Flag(AtomicBool);
 
-impl<P: Protocol> Findings<P> {
-    pub fn new(system: &System<P>) -> Self {
-        let (scenarios, defect, outcomes, rests_on_promise, false_promise) = Default::default();
-        Self {
-            ledger: Ledger::new(system),
-            scenarios,
-            defect,
-            outcomes,
-            rests_on_promise,
-            false_promise,
+impl Flag {
+    /// Reads first, so that threads do not fight over the cache line.
+    pub fn set(&self) {
+        if !self.is_set() {
+            self.0.store(true, Relaxed);
         }
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.load(Relaxed)
     }
 }
 
@@ -53,22 +42,15 @@ pub(crate) struct Monitor<P: Protocol> {
     /// How many more times the budget may be asked, if the search is to be a short one.
     allowance: Option<Arc<AtomicU64>>,
     broken: AtomicU64,
-    rests_on_promise: AtomicBool,
-    has_listed: AtomicBool,
     shards: Vec<Shard>,
     findings: Mutex<Findings<P>>,
-}
-
-/// A thread that panicked takes the search down with it, so poison adds nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Reads first, so that threads do not fight over the cache line.
-fn set(flag: &AtomicBool) {
-    if !flag.load(Relaxed) {
-        flag.store(true, Relaxed);
-    }
+    pub outcomes: Mutex<HashSet<Vec<Option<P::Output>>>>,
+    /// Whether a reduction has relied on the protocol's word.
+    pub rests_on_promise: Flag,
+    /// Whether a complete adversary has listed some message.
+    pub has_listed: Flag,
+    /// How the adversary's promise has proved false. The search goes on.
+    pub false_promise: OnceLock<String>,
 }
 
 impl<P: Protocol> Monitor<P> {
@@ -85,13 +67,16 @@ impl<P: Protocol> Monitor<P> {
         Self {
             system: Arc::clone(system),
             allowance,
-            rests_on_promise: AtomicBool::new(findings.rests_on_promise),
-            has_listed: AtomicBool::new(false),
+
             claims,
             watch: Arc::clone(watch),
             broken: AtomicU64::new(findings.ledger.broken().0),
             shards: (0..query.threads).map(shard).collect(),
             findings: Mutex::new(findings),
+            outcomes: Mutex::default(),
+            rests_on_promise: Flag::default(),
+            has_listed: Flag::default(),
+            false_promise: OnceLock::new(),
         }
     }
 
@@ -146,33 +131,6 @@ impl<P: Protocol> Monitor<P> {
         self.watch.halt(Stop::Fault);
     }
 
-    /// Notes that a reduction has relied on the protocol's word.
-    pub fn note_promise(&self) {
-        set(&self.rests_on_promise);
-    }
-
-    pub fn rests_on_promise(&self) -> bool {
-        self.rests_on_promise.load(Relaxed)
-    }
-
-    /// Notes that a complete adversary has listed some message.
-    pub fn note_listed(&self) {
-        set(&self.has_listed);
-    }
-
-    pub fn has_listed(&self) -> bool {
-        self.has_listed.load(Relaxed)
-    }
-
-    /// Notes how the adversary's promise has proved false. The search goes on.
-    pub fn distrust(&self, reason: impl FnOnce() -> String) {
-        lock(&self.findings).false_promise.get_or_insert_with(reason);
-    }
-
-    pub fn add_outcomes(&self, outcomes: impl IntoIterator<Item = Vec<Option<P::Output>>>) {
-        lock(&self.findings).outcomes.extend(outcomes);
-    }
-
     pub fn expanded(&self) -> u64 {
         self.shards.iter().map(|shard| shard.expanded.load(Relaxed)).sum()
     }
@@ -183,7 +141,7 @@ impl<P: Protocol> Monitor<P> {
         self.shards
             .iter()
             .for_each(|shard| findings.ledger.absorb(&self.system, &lock(&shard.ledger)));
-        Findings { rests_on_promise: self.rests_on_promise(), ..findings }
+        findings
     }
 
     fn shard(&self) -> &Shard {

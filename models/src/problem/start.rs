@@ -1,8 +1,8 @@
 //! All that is fixed during one search, and the ways in which its runs begin.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use turncoat::engine::{ClaimSet, Pass, Setup, System};
+use turncoat::engine::{ClaimSet, Pass, Setup, System, lock};
 use turncoat::{Crash, Delivery, Error, Inputs, Links, Loss, Plan, Protocol, Request, Scenario};
 
 use super::monitor::Monitor;
@@ -89,13 +89,12 @@ impl<P: Protocol> Problem<P> {
     pub fn skip_orders(&mut self) {
         self.starts = starts(self.system.setups(self.request.faulty, true), self.plans.len());
         self.counts_outcomes = false;
-        self.monitor.note_promise();
+        self.monitor.rests_on_promise.set();
     }
 
     /// Up to `count` starts that have not been handed out before.
     pub fn next_starts(&self, count: usize) -> Vec<Start<P>> {
-        let mut starts = self.starts.lock().unwrap_or_else(PoisonError::into_inner);
-        starts.by_ref().take(count).collect()
+        lock(&self.starts).by_ref().take(count).collect()
     }
 
     /// [`Protocol::forget`], guarded. `before` has the state of each process that runs.
@@ -130,8 +129,11 @@ pub(crate) struct Trace<M> {
 }
 
 impl<M: Clone> Trace<M> {
-    pub fn new() -> Self {
-        Self { deliveries: Vec::new(), crashes: Vec::new(), losses: Vec::new() }
+    /// A run with these crashes, and so far nothing else.
+    pub fn new(crashed_in: &[Option<usize>]) -> Self {
+        let crash = |(process, step): (_, &Option<_>)| Some(Crash::new((*step)?, process));
+        let crashes = crashed_in.iter().enumerate().filter_map(crash).collect();
+        Self { deliveries: Vec::new(), crashes, losses: Vec::new() }
     }
 
     /// The process at position `to` gets `lies` from the traitors, and nothing from those `lost`.
@@ -141,12 +143,6 @@ impl<M: Clone> Trace<M> {
             lies.filter_map(|(from, lie)| Some(Delivery::new(step, from, to, lie.clone()?))),
         );
         self.losses.extend(lost.iter().map(|&from| Loss::new(step, from, to)));
-    }
-
-    pub fn crash(&mut self, crashed_in: &[Option<usize>]) {
-        let crashes = crashed_in.iter().enumerate();
-        self.crashes
-            .extend(crashes.filter_map(|(process, step)| Some(Crash::new((*step)?, process))));
     }
 
     pub fn into_scenario<P: Protocol<Message = M>>(

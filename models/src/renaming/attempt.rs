@@ -8,7 +8,7 @@ use turncoat::engine::renaming::rules;
 use turncoat::engine::{ClaimSet, System};
 use turncoat::renaming::Renaming;
 use turncoat::{Config, Error};
-use turncoat_harness::engine::{Conclude, Threads, Watch, write_atomically};
+use turncoat_harness::engine::{Threads, Watch, new_report, write_atomically};
 use turncoat_harness::{Finding, Query, Report, Verdict};
 
 use super::argument::argument;
@@ -50,7 +50,7 @@ impl<'a> Attempt<'a> {
             faulty: Faulty::new(system.config.n, query.faulty_counts()),
             started: Instant::now(),
             watch: Watch::start(query),
-            report: Report::new(system, query, claims),
+            report: new_report(system, query, claims),
             obligations: Vec::new(),
             unmodelled: Vec::new(),
         }

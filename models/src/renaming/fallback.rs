@@ -6,7 +6,7 @@ use itertools::Itertools;
 use turncoat::engine::renaming::{Rules, rules};
 use turncoat::renaming::Renaming;
 use turncoat::{Error, Protocol};
-use turncoat_harness::engine::Conclude;
+use turncoat_harness::engine::refute;
 use turncoat_harness::{Search, Verdict};
 
 use super::attempt::Attempt;
@@ -73,7 +73,7 @@ impl Attempt<'_> {
                 self.holds(id, WHOLE_RUN_PROVED.into());
             }
         }
-        self.report.refute(self.query, &self.watch, finds)?;
+        refute(&mut self.report, self.query, &self.watch, finds)?;
         for id in self.report.with_verdict(Verdict::Violated) {
             self.finding(id).basis = "a run that the solver found, replayed on the core".into();
         }

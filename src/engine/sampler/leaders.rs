@@ -21,7 +21,7 @@ pub(super) fn find_leaders<P: Protocol>(
     inputs: &Inputs<P::Input>,
 ) -> Vec<usize> {
     let (n, steps) = (system.config.n, system.protocol.steps());
-    let schedule = Schedule { bytes: Vec::new(), tail: Some(0) };
+    let schedule = Schedule::seeded(0);
     let dice = &mut Dice::new(&schedule);
     // For each step and sender, in how many runs it stood out.
     let mut scores = vec![vec![0; n]; steps];

@@ -135,6 +135,12 @@ impl<P: Protocol> Sampler<P> {
         Sample { reach: drafter.map(|it| it.reach).unwrap_or_default(), ..sample }
     }
 
+    /// The whole run of `schedule`, written down.
+    pub fn scenario(&self, schedule: &Schedule) -> Scenario<P> {
+        let steps = self.system.protocol.steps();
+        self.run(schedule, ClaimSet::default(), steps, false).into_scenario(&self.system)
+    }
+
     /// A careful run in which the traitors send exactly what `attack` says.
     pub fn run_with(
         &self,
@@ -191,7 +197,7 @@ impl<P: Protocol> Sampler<P> {
                 }
                 None => drafts.swap_remove(0),
             };
-            let result = run.deliver(|to, from| lies.get(to, from));
+            let result = run.receive(|to, from| lies.get(to, from)).and_then(|()| run.judge());
             history.push(lies);
             result
         };

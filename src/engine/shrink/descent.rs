@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::oracle::{Failing, Oracle};
-use crate::sort::Ordered;
+use crate::engine::{Ordered, Setup};
 use crate::{Crash, Delivery, Inputs, Loss, Protocol};
 
 /// With fewer deliveries and losses in a step, dropping whole senders saves no time, and tends to
@@ -135,7 +135,7 @@ fn simplify_messages<P: Protocol>(
 /// Tries each input that is listed before a process's own.
 fn simplify_inputs<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P>) -> bool {
     let Inputs::AnyOf(values) = oracle.system.protocol.inputs() else { return false };
-    let inputs = best.scenario.setup().inputs;
+    let inputs = Setup::of(&best.scenario).inputs;
     let changed = inputs.iter().enumerate().filter(|&(position, current)| {
         values.iter().take_while(|&value| value != current).any(|value| {
             !oracle.is_spent() && {

@@ -8,6 +8,7 @@ use descent::descend;
 use oracle::Oracle;
 use walk::walk;
 
+use super::System;
 use crate::{Error, Protocol, Scenario};
 
 /// A scenario that breaks the same claim as the one it was made from.
@@ -28,7 +29,7 @@ pub fn shrink<P: Protocol>(
     claim: &str,
     keep_going: &dyn Fn(u64) -> bool,
 ) -> Result<Option<Shrunk<P>>, Error> {
-    let system = scenario.system()?;
+    let system = System::of(scenario)?;
     let mut oracle = Oracle::new(&system, claim, keep_going)?;
     let Some(mut best) = oracle.confirm(scenario.clone()) else { return Ok(None) };
     let mut is_minimal = descend(&mut oracle, &mut best);

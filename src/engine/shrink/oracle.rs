@@ -99,7 +99,7 @@ impl<'a, P: Protocol> Oracle<'a, P> {
     /// Runs `scenario` from the start.
     pub fn confirm(&mut self, mut scenario: Scenario<P>) -> Option<Failing<P>> {
         scenario.order_events();
-        let (setup, snapshots, dead_ends) = (scenario.setup(), Vec::new(), BTreeSet::new());
+        let (setup, snapshots, dead_ends) = (Setup::of(&scenario), Vec::new(), BTreeSet::new());
         let mut failing = Failing { scenario, setup, snapshots, dead_ends };
         let no_change = failing.edit(1);
         self.test(&mut failing, no_change).then_some(failing)

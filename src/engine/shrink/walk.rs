@@ -17,7 +17,7 @@ pub(super) fn walk<P: Protocol>(oracle: &mut Oracle<'_, P>, best: &mut Failing<P
     // A run costs about N^3, so this keeps the walk's time alike at every size.
     let budget = (size(best).pow(2) * 40).min(4_000_000 / oracle.system.config.n.pow(3));
     let last_run = oracle.runs + budget;
-    let schedule = Schedule { bytes: Vec::new(), tail: Some(0) };
+    let schedule = Schedule::seeded(0);
     let dice = &mut Dice::new(&schedule);
     let mut current = best.clone();
     for _ in 0..budget {

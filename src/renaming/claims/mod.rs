@@ -16,6 +16,7 @@ mod weighted;
 mod witness;
 
 use common::Claim;
+pub(super) use common::extremes;
 pub use id::ClaimId;
 
 use super::algorithms::Renaming;

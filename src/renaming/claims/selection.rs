@@ -8,7 +8,7 @@ use super::common::{Claim, timely_anywhere};
 use super::id::ClaimId;
 use crate::renaming::algorithms::Renaming;
 use crate::renaming::algorithms::ranked::validation_set;
-use crate::renaming::data::IdSet;
+use crate::renaming::data::{IdSet, ranked_anywhere};
 use crate::renaming::rules::{Size, VotingRules};
 use crate::{Bound, Judge, Moment};
 
@@ -85,9 +85,7 @@ pub(super) fn accepted_was_heard(rules: &VotingRules) -> Claim {
         .states("an accepted id reached N-2t correct processes in step 1")
         .bounded(Bound::AtLeast((n - 2 * t).into()))
         .after(end(rules), |moment, judge| {
-            let accepted: IdSet =
-                moment.states.iter().flat_map(|state| state.ranks().ids()).collect();
-            for &id in accepted.iter() {
+            for &id in ranked_anywhere(moment.states).iter() {
                 let voters = moment.states.iter().filter_map(|state| state.voter());
                 let reach = voters.filter(|voter| voter.heard.contains(id)).count();
                 let p =

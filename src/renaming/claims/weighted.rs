@@ -5,15 +5,14 @@ use itertools::Itertools;
 use super::common::{Claim, across_votes, distinct_ranks, widen};
 use super::common::{measure_rate, measure_spread, require_range};
 use super::id::ClaimId;
-use crate::renaming::data::{IdSet, State};
+use crate::renaming::data::{IdSet, State, ranked_anywhere};
 use crate::renaming::rules::VotingRules;
 use crate::{Bound, Rational};
 
 static ABSENT: Rational = Rational::ZERO;
 
 fn weighed_anywhere(before: &[&State], after: &[&State]) -> IdSet {
-    let weights = before.iter().chain(after).map(|state| state.ranks());
-    weights.dedup_by(|a, b| a.ids().eq(b.ids())).flat_map(|it| it.ids()).collect()
+    ranked_anywhere(before.iter().chain(after))
 }
 
 /// Lemma W.1.
@@ -37,7 +36,7 @@ pub(super) fn few_have_weight(rules: &VotingRules) -> Claim {
         .states("at most t + floor(t^2/(N-2t)) ids of faulty processes start with any weight")
         .bounded(Bound::AtMost(rules.size.most_forged().into()))
         .after(rules.selection_steps..=rules.selection_steps, |moment, judge| {
-            let ids = weighed_anywhere(&[], moment.states);
+            let ids = ranked_anywhere(moment.states);
             let count = ids.iter().filter(|id| !moment.inputs.contains(id)).count();
             judge.measure(&count.into(), [], |[]| {
                 format!("{count} ids of no correct process have an Echo quorum somewhere")

@@ -10,6 +10,8 @@ mod votes;
 pub use links::LinkSet;
 pub use message::{Id, IdSet, Inbox, List, Message, Vote, announcements};
 pub use multiset::{Copies, Multiset, Trimmed, average};
-pub use state::{Echoer, Phase, Readys, Selector, Standing, State, TIMELY_STEP, Voter};
+pub use state::{
+    Echoer, Phase, Readys, Selector, Standing, State, TIMELY_STEP, Voter, ranked_anywhere,
+};
 pub use tally::Tally;
 pub use votes::{Entries, Votes, ranks_of};

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::links::LinkSet;
 use super::message::{Id, IdSet, List, Vote};
 use super::tally::Tally;
+use super::votes::ids_of;
 
 /// The step whose Ready quorum makes an id timely.
 pub const TIMELY_STEP: usize = 3;
@@ -139,6 +140,11 @@ impl State {
     pub(crate) fn has_readied(&self, id: Id) -> bool {
         self.selector().and_then(|it| it.readys.get(id)).is_some_and(|it| it.is_sent)
     }
+}
+
+/// The ids that have a rank in any of `states`.
+pub fn ranked_anywhere<'a>(states: impl IntoIterator<Item = &'a &'a State>) -> IdSet {
+    ids_of(states.into_iter().map(|state| &**state.ranks()))
 }
 
 impl std::fmt::Debug for State {

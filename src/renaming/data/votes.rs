@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::message::{Id, IdSet, Inbox, Message, Vote};
+use super::message::{Id, IdSet, Inbox, List, Message, Vote};
 use super::multiset::Multiset;
 use crate::Rational;
 
@@ -17,6 +17,18 @@ pub fn ranks_of<'a>(
     ids: &[Id],
 ) -> impl Iterator<Item = Option<&'a Rational>> {
     ids.iter().map(move |&id| advance(&mut entries, id))
+}
+
+/// The ids that any of `votes` has. Most have those of the first, which leaves nothing to sort.
+pub fn ids_of<'a>(votes: impl IntoIterator<Item = &'a Entries>) -> IdSet {
+    let mut votes = votes.into_iter();
+    let first = votes.next().unwrap_or_default();
+    let mut ids: List<Id> = first.iter().map(|&(id, _)| id).collect();
+    for vote in votes {
+        let mut unread = first;
+        vote.iter().filter(|it| advance(&mut unread, it.0).is_none()).for_each(|it| ids.push(it.0));
+    }
+    ids.into_iter().collect()
 }
 
 /// Moves past `id`, and returns its rank.
@@ -73,7 +85,7 @@ impl<'a> Votes<'a> {
 
     /// The ids that any vote has.
     pub fn ids(&self) -> IdSet {
-        self.0.iter().flat_map(|(vote, _)| vote.iter().map(|&(id, _)| id)).collect()
+        ids_of(self.0.iter().map(|(vote, _)| &**vote))
     }
 
     pub fn by_id(&self) -> Columns<'_> {

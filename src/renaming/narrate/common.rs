@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::words;
 use crate::Rational;
 use crate::renaming::algorithms::Renaming;
-use crate::renaming::data::{Id, IdSet};
+use crate::renaming::data::{Id, IdSet, ranked_anywhere};
 
 pub type Story<'a> = crate::Story<'a, Renaming>;
 pub type Turn<'a> = crate::Turn<'a, Renaming>;
@@ -19,7 +19,7 @@ pub fn correct_ids(turns: &[Turn<'_>]) -> IdSet {
 
 /// The ids that have a rank anywhere after the step.
 pub fn ranked_ids(turns: &[Turn<'_>]) -> IdSet {
-    turns.iter().flat_map(|turn| turn.after.ranks().ids()).collect()
+    ranked_anywhere(turns.iter().map(|turn| &turn.after))
 }
 
 /// The distance between the lowest and the highest of some ranks.

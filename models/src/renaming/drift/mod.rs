@@ -11,9 +11,9 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use turncoat::engine::renaming::with_each_tweak;
-use turncoat::engine::{ClaimSet, Sampler, Schedule, Style, System};
+use turncoat::engine::{Sampler, Schedule, Style, System};
 use turncoat::renaming::{Id, Message, Renaming};
-use turncoat::{Config, Protocol, Replay, Scenario};
+use turncoat::{Config, Replay, Scenario};
 use turncoat_harness::Query;
 use turncoat_harness::engine::Watch;
 
@@ -33,9 +33,7 @@ impl Run {
         let system = System::<Renaming>::new(config).unwrap();
         let protocol = system.protocol.clone();
         let sampler = Sampler::new(system, faulty..=faulty, Style::Tactical).unwrap();
-        let schedule = Schedule { bytes: Vec::new(), tail: Some(seed) };
-        let sample = sampler.run(&schedule, ClaimSet::only(0), protocol.steps(), false);
-        let scenario = sample.into_scenario(&sampler.system);
+        let scenario = sampler.scenario(&Schedule::seeded(seed));
         Self { protocol, replay: scenario.replay().unwrap(), scenario }
     }
 

@@ -20,7 +20,7 @@ use itertools::Itertools;
 use super::selection::Moves;
 use crate::renaming::algorithms::Renaming;
 use crate::renaming::algorithms::ranked::validation_set;
-use crate::renaming::data::{Id, IdSet, List, Message, Vote};
+use crate::renaming::data::{Id, IdSet, List, Message, Vote, ranked_anywhere};
 use crate::renaming::rules::{Rules, Validation, VotingRules};
 use crate::{Move, Rational, View};
 
@@ -41,9 +41,8 @@ pub(super) fn points(rules: &VotingRules, view: &View<'_, Renaming>, id: Id) -> 
 
 /// The ids whose weights differ.
 pub(super) fn unsettled(view: &View<'_, Renaming>) -> Vec<Id> {
-    let ids: IdSet = view.states.iter().flat_map(|state| state.ranks().ids()).collect();
     let differs = |&id: &Id| !view.states.iter().map(|state| state.ranks().get(id)).all_equal();
-    ids.iter().copied().filter(differs).collect()
+    ranked_anywhere(view.states).iter().copied().filter(differs).collect()
 }
 
 /// All traitors give weight 1 to these ids, and 0 to the rest.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::grid::{every_vote, range};
 use super::selection::Moves;
 use crate::renaming::algorithms::Renaming;
-use crate::renaming::data::{Id, IdSet, Message, Vote};
+use crate::renaming::data::{Id, IdSet, Message, Vote, ranked_anywhere};
 use crate::renaming::rules::{Validation, VotingRules};
 use crate::renaming::spelling::spelt;
 use crate::{Rational, View};
@@ -44,7 +44,7 @@ impl Range {
 
 /// This `part` of the way from each id's lowest correct value to its highest.
 pub(super) fn between(view: &View<'_, Renaming>, part: &Rational) -> Vote {
-    let ids: IdSet = view.states.iter().flat_map(|state| state.ranks().ids()).collect();
+    let ids = ranked_anywhere(view.states);
     let entries = ids.iter().filter_map(|&id| {
         let (low, high) = range(view, id)?;
         Some((id, &(&(&high - &low) * part) + &low))

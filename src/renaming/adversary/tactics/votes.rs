@@ -1,11 +1,10 @@
 //! Moves in a voting step: split the receivers into camps, and give each camp one kind of vote.
 
-use itertools::Itertools;
-
 use crate::engine::Order;
 use crate::renaming::algorithms::Renaming;
 use crate::renaming::algorithms::ranked::validation_set;
-use crate::renaming::data::{Id, IdSet, List, Message, Vote, Votes};
+use crate::renaming::claims::extremes;
+use crate::renaming::data::{Id, IdSet, List, Message, Vote, ranked_anywhere};
 use crate::renaming::rules::VotingRules;
 use crate::{Dice, Lies, Rational, View};
 
@@ -179,20 +178,9 @@ fn any_parts(dice: &mut Dice<'_>) -> i64 {
 
 impl<'a> Envelope<'a> {
     fn new(rules: &'a VotingRules, view: &View<'a, Renaming>) -> Self {
-        let distinct =
-            view.states.iter().map(|state| state.ranks()).dedup_by(|a, b| a.ids().eq(b.ids()));
-        let ids: IdSet = distinct.flat_map(Vote::ids).chain(view.inputs.iter().copied()).collect();
-        let votes = Votes::new(view.states.iter().map(|it| it.ranks()));
-        let mut columns = votes.by_id();
-        let bounds = ids.iter().map(|&id| {
-            let (low, high) = columns
-                .of(id)
-                .0
-                .iter()
-                .map(|it| it.0)
-                .minmax()
-                .into_option()
-                .unwrap_or((&rules.delta, &rules.delta));
+        let ids: IdSet = ranked_anywhere(view.states).iter().chain(view.inputs).copied().collect();
+        let bounds = ids.iter().zip(extremes(view.states, &ids, None)).map(|(&id, extremes)| {
+            let (low, high) = extremes.map_or((&rules.delta, &rules.delta), |it| (it.0.0, it.1.0));
             (id, low.clone(), high.clone())
         });
         Self { rules, bounds: bounds.collect() }
