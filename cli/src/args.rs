@@ -4,25 +4,39 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Subcommand, ValueEnum};
+use clap::{Args, Subcommand};
 use turncoat::{Config, Faults};
 use turncoat_harness::engine::check_writable;
 use turncoat_harness::{Query, Search};
+use turncoat_models::Engine;
 
 use crate::{console, replay};
+
+const ENGINES: [(&str, Engine, &str); 3] = [
+    ("direct", Engine::Direct, "One state for each step, with reductions"),
+    ("actors", Engine::Actors, "Actors that exchange messages: the definition, and far slower"),
+    (
+        "counting",
+        Engine::Counting,
+        "How many processes are in each state, for a protocol that only counts",
+    ),
+];
+const FAULTS: [(&str, Faults, &str); 3] = [
+    ("byzantine", Faults::Byzantine, "send anything"),
+    ("omission", Faults::Omission, "run the protocol, but fail to send any of its messages"),
+    ("crash", Faults::Crash, "run the protocol, but stop in any step, heard by only some"),
+];
 
 #[derive(Subcommand)]
 pub enum Common {
     /// Search exhaustively
     Check {
         #[command(flatten)]
-        question: Question,
-        #[command(flatten)]
-        model: FaultModel,
+        setting: Setting,
         #[command(flatten)]
         run: Run,
         /// The stateright model to search [default: counting where it applies, or else direct]
-        #[arg(long, value_enum, ignore_case = true)]
+        #[arg(long, value_parser = one_of(&ENGINES), ignore_case = true)]
         engine: Option<Engine>,
         /// Switch a reduction off (repeatable)
         #[arg(long, value_name = "REDUCTION")]
@@ -31,9 +45,7 @@ pub enum Common {
     /// Search seeded random runs
     Search {
         #[command(flatten)]
-        question: Question,
-        #[command(flatten)]
-        model: FaultModel,
+        setting: Setting,
         #[command(flatten)]
         run: Run,
         /// The number of runs, over all shards
@@ -65,9 +77,7 @@ pub enum Common {
     /// Print the scenario that a libFuzzer artifact stands for
     Import {
         #[command(flatten)]
-        question: Question,
-        #[command(flatten)]
-        model: FaultModel,
+        setting: Setting,
         /// The artifact, found with these settings, or - for standard input
         #[arg(long, value_name = "FILE")]
         artifact: PathBuf,
@@ -75,9 +85,7 @@ pub enum Common {
     /// Serve stateright's explorer on loopback
     Explore {
         #[command(flatten)]
-        question: Question,
-        #[command(flatten)]
-        model: FaultModel,
+        setting: Setting,
         /// The port, or 0 for any free one
         #[arg(long, default_value_t = 3000)]
         port: u16,
@@ -87,16 +95,6 @@ pub enum Common {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Engine {
-    /// One state for each step, with reductions
-    Direct,
-    /// Actors that exchange messages: the definition, and far slower
-    Actors,
-    /// How many processes are in each state, for a protocol that only counts
-    Counting,
 }
 
 // Which protocol, at what size, and which of its claims.
@@ -127,11 +125,13 @@ pub struct Question {
     tweaks: Vec<String>,
 }
 
-// What can go wrong. The protocol's catalog has the defaults.
+// A question, and what can go wrong. The protocol's catalog has the defaults.
 #[derive(Args)]
-pub struct FaultModel {
+pub struct Setting {
+    #[command(flatten)]
+    question: Question,
     /// What a faulty process can do
-    #[arg(long, value_name = "KIND", value_parser = faults(), ignore_case = true)]
+    #[arg(long, value_name = "KIND", value_parser = one_of(&FAULTS), ignore_case = true)]
     faults: Option<Faults>,
     /// Let any message between two processes be lost in steps 1 to K
     #[arg(long, value_name = "K")]
@@ -173,9 +173,9 @@ impl Question {
     }
 }
 
-impl FaultModel {
-    pub fn query(&self, question: &Question) -> Query {
-        let mut query = question.query();
+impl Setting {
+    pub fn query(&self) -> Query {
+        let mut query = self.question.query();
         (query.faults, query.loss_until) = (self.faults, self.loss_until);
         query
     }
@@ -203,14 +203,14 @@ impl Run {
     }
 }
 
-fn faults() -> impl TypedValueParser<Value = Faults> {
-    let kinds = [
-        (Faults::Byzantine, "send anything"),
-        (Faults::Omission, "run the protocol, but fail to send any of its messages"),
-        (Faults::Crash, "run the protocol, but stop in any step, heard by only some"),
-    ];
-    let kinds = kinds.map(|(kind, help)| PossibleValue::new(kind.to_string()).help(help));
-    PossibleValuesParser::new(kinds).try_map(|name| name.parse::<Faults>())
+/// Reads one of some names, each of which comes with its value and its help.
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let names = choices.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(names).try_map(|given| {
+        choices.iter().find(|it| it.0.eq_ignore_ascii_case(&given)).map(|it| it.1).ok_or(given)
+    })
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {

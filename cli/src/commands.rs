@@ -2,83 +2,69 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use clap::ArgMatches;
+use clap::{ArgMatches, FromArgMatches};
 use turncoat::{Error, Protocol};
 use turncoat_harness::engine::open;
 use turncoat_harness::{Query, Search, Size, fuzz, minimize};
-use turncoat_models::{Check, Engine};
+use turncoat_models::{Check, explore};
 
-use crate::args::{self, Common};
-use crate::progress::Progress;
+use crate::args::Common;
+
 use crate::report::Published;
-use crate::{Status, console, input, replay};
+use crate::{Status, console, input, progress, replay};
 
 pub fn run<P: Protocol>(
     command: &mut clap::Command,
     matches: &ArgMatches,
 ) -> Result<Status, Error> {
-    match Common::parse(matches)? {
-        Common::Check { question, model, run, engine, without } => {
-            let check =
-                without.iter().fold(check_with_options::<P>(matches), |it, name| it.without(name));
-            let check = match engine {
-                None => check,
-                Some(args::Engine::Direct) => check.engine(Engine::Direct),
-                Some(args::Engine::Actors) => check.engine(Engine::Actors),
-                Some(args::Engine::Counting) => check.engine(Engine::Counting),
-            };
-            let report = supervise::<P, _>(run.budget(model.query(&question)), "states", |it| {
-                check.run::<P>(it)
-            })?;
-            Published::new(report, &run.output.out).print(run.output.json)
+    let common =
+        Common::from_arg_matches(matches).map_err(|error| Error::new(error.to_string()))?;
+    let output = match common {
+        Common::Check { setting, run, engine, without } => {
+            let check = engine.into_iter().fold(check_with_options::<P>(matches), Check::engine);
+            let check = without.iter().fold(check, |it, name| it.without(name));
+            let query = run.budget(setting.query());
+            let report = supervise::<P, _>(query, "states", |query| check.run::<P>(query))?;
+            return Published::new(report, &run.output.out).print(run.output.json);
         }
-        Common::Search { question, model, run, runs, seed, shard, uniform } => {
+        Common::Search { setting, run, runs, seed, shard, uniform } => {
             // Shards must agree on the seed. A short one is easy to copy, and exact in any JSON reader.
             let seed =
                 seed.or(shard.map(|_| 0)).unwrap_or_else(|| RandomState::new().hash_one(()) >> 32);
             let (index, count) = shard.unwrap_or((1, 1));
             let search = Search::new(seed).runs(runs).shard(index, count);
             let search = if uniform { search.uniform() } else { search };
-            let report = supervise::<P, _>(run.budget(model.query(&question)), "runs", |query| {
+            let report = supervise::<P, _>(run.budget(setting.query()), "runs", |query| {
                 console::notice(format!("seed {seed}"));
                 search.run::<P>(query)
             })?;
-            Published::new(report, &run.output.out).with_seed(seed, shard).print(run.output.json)
+            let published = Published::new(report, &run.output.out);
+            return Published { seed: Some(seed), shard, ..published }.print(run.output.json);
         }
-        Common::Replay(arguments) => replay::run::<P>(&arguments),
+        Common::Replay(arguments) => return replay::run::<P>(&arguments),
         Common::Minimize { file, claim, keep_size } => {
             let size = if keep_size { Size::Fixed } else { Size::Free };
-            console::print(&minimize(&input::scenario::<P>(&file)?, &claim, size)?.to_json()?)?;
-            Ok(Status::Clean)
+            minimize(&input::scenario::<P>(&file)?, &claim, size)?.to_json()?
         }
-        Common::Import { question, model, artifact } => {
-            console::print(
-                &fuzz::decode::<P>(model.query(&question), &input::bytes(&artifact)?)?.to_json()?,
-            )?;
-            Ok(Status::Clean)
+        Common::Import { setting, artifact } => {
+            fuzz::decode::<P>(setting.query(), &input::bytes(&artifact)?)?.to_json()?
         }
-        Common::Explore { question, model, port } => {
-            let query = model.query(&question);
-            notice_if_out_of_bound::<P>(&query)?;
-            turncoat_models::explore::<P>(
-                &check_with_options::<P>(matches),
-                query,
-                port,
-                |port| {
-                    console::notice(format!(
-                        "the explorer is at http://127.0.0.1:{port}/ until Ctrl-C"
-                    ));
-                },
-            )?;
-            Ok(Status::Clean)
+        Common::Explore { setting, port } => {
+            notice_if_out_of_bound::<P>(&setting.query())?;
+            explore::<P>(&check_with_options::<P>(matches), setting.query(), port, |port| {
+                console::notice(format!(
+                    "the explorer is at http://127.0.0.1:{port}/ until Ctrl-C"
+                ));
+            })?;
+            return Ok(Status::Clean);
         }
         Common::Completions { shell } => {
             let (name, mut script) = (command.get_name().to_owned(), Vec::new());
             clap_complete::generate(shell, command, name, &mut script);
-            console::print(&String::from_utf8_lossy(&script))?;
-            Ok(Status::Clean)
+            String::from_utf8_lossy(&script).into_owned()
         }
-    }
+    };
+    console::print(&output).map(|()| Status::Clean)
 }
 
 /// Runs an engine with a notice of its size, progress in `unit`s, and Ctrl-C.
@@ -88,8 +74,7 @@ pub fn supervise<P: Protocol, T>(
     engine: impl FnOnce(Query) -> Result<T, Error>,
 ) -> Result<T, Error> {
     notice_if_out_of_bound::<P>(&query)?;
-    let _progress = Progress::follow(&query.control, unit);
-    engine(query)
+    progress::follow(&query.control.clone(), unit, || engine(query))
 }
 
 fn notice_if_out_of_bound<P: Protocol>(query: &Query) -> Result<(), Error> {

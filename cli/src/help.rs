@@ -3,10 +3,10 @@
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, Command, Subcommand};
 use itertools::{Itertools, iproduct};
+use turncoat::engine::{System, guarded};
 use turncoat::{Catalog, Config, Protocol};
 
 use crate::args::Common;
-use crate::panics;
 
 const EXIT_CODES: &str = "Exit codes: 0 nothing violated; 1 something violated; 2 bad usage or input; \
     3 nothing violated, but something unknown.";
@@ -25,7 +25,7 @@ impl Names {
     pub fn of<P: Protocol>() -> Self {
         let catalog = P::catalog();
         let claims = claims_for_help(&catalog, |config| {
-            let system = turncoat::engine::System::<P>::new(config).ok()?;
+            let system = System::<P>::new(config).ok()?;
             let claims = system.claims.iter().enumerate();
             let claims = claims.filter(|&(position, _)| !system.witnesses().contains(position));
             Some(claims.map(|(_, it)| (it.id(), it.statement().to_owned())).collect())
@@ -39,28 +39,13 @@ impl Names {
             _ => "-n 4 -t 1".to_owned(),
         };
         let examples = [
-            ("check", vec![size.clone(), format!("{size} --timeout 60 --json")]),
-            (
-                "search",
-                vec![
-                    format!("{size} --seed 1"),
-                    format!("{size} --seed 1 --runs 1000000 --shard 2/8"),
-                ],
-            ),
-            (
-                "replay",
-                vec!["counterexample.json".into(), "counterexample.json --html page.html".into()],
-            ),
-            ("minimize", vec!["large.json --claim ID > small.json".into()]),
-            (
-                "import",
-                vec![format!("{size} --artifact fuzz/artifacts/TARGET/crash-HASH > found.json")],
-            ),
-            ("explore", vec![size.clone()]),
-            (
-                "completions",
-                vec![format!("bash > ~/.local/share/bash-completion/completions/{program}")],
-            ),
+            ("check", format!("{size}\n{size} --timeout 60 --json")),
+            ("search", format!("{size} --seed 1\n{size} --seed 1 --runs 1000000 --shard 2/8")),
+            ("replay", "counterexample.json\ncounterexample.json --html page.html".into()),
+            ("minimize", "large.json --claim ID > small.json".into()),
+            ("import", format!("{size} --artifact fuzz/artifacts/TARGET/crash-HASH > found.json")),
+            ("explore", size.clone()),
+            ("completions", format!("bash > ~/.local/share/bash-completion/completions/{program}")),
         ];
         let root = Common::augment_subcommands(Command::new(program.to_owned()))
             .about("Model-check and fuzz a round-based fault-tolerant protocol")
@@ -73,7 +58,7 @@ impl Names {
             ));
         let root = examples.into_iter().fold(root, |root, (name, lines)| {
             let lines: String =
-                lines.iter().map(|line| format!("\n  {program} {name} {line}")).collect();
+                lines.lines().map(|line| format!("\n  {program} {name} {line}")).collect();
             root.mut_subcommand(name, |it| self.fill_in(it).after_help(format!("Examples:{lines}")))
         });
         let options = self.catalog.options.iter();
@@ -144,7 +129,8 @@ fn claims_for_help(catalog: &Catalog, claims: Claims) -> Vec<(&'static str, Stri
     }
     let all = iproduct!(&catalog.protocols, &catalog.editions).filter_map(|(protocol, edition)| {
         SIZES.into_iter().find_map(|(n, t)| {
-            panics::quietly(|| claims(&Config::new(protocol, n, t).edition(edition))).flatten()
+            // The user did not ask for this size, so a panic at it is no error.
+            guarded(|| claims(&Config::new(protocol, n, t).edition(edition))).ok()?
         })
     });
     let groups =

@@ -25,10 +25,9 @@ mod report;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{ArgMatches, FromArgMatches};
+use clap::ArgMatches;
 use turncoat::{Error, Protocol};
 
-use args::Common;
 use help::Names;
 #[cfg(feature = "renaming")]
 #[doc(hidden)]
@@ -73,12 +72,6 @@ fn program_name() -> String {
         .unwrap_or_default()
         .to_string_lossy()
         .into_owned()
-}
-
-impl Common {
-    fn parse(matches: &ArgMatches) -> Result<Self, Error> {
-        Self::from_arg_matches(matches).map_err(|error| Error::new(error.to_string()))
-    }
 }
 
 /// The hook is the whole process's, so the test runs itself again as a child.

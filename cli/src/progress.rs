@@ -3,8 +3,7 @@
 use std::io::IsTerminal;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread::JoinHandle;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar};
@@ -18,45 +17,34 @@ const TICK: Duration = Duration::from_millis(100);
 /// How often a line is written where there is no terminal to redraw.
 const LINE_INTERVAL_SECONDS: u64 = 10;
 
-/// Shows a search's progress until it is dropped.
-pub struct Progress {
-    running: Option<(Sender<()>, JoinHandle<()>)>,
+/// Shows the progress of `search`, in `unit`s, for as long as it runs.
+pub fn follow<T>(control: &Control, unit: &str, search: impl FnOnce() -> T) -> T {
+    let is_signalled = listen();
+    std::thread::scope(|scope| {
+        let (_running, finished) = mpsc::channel();
+        scope.spawn(move || show(control, unit, &is_signalled, &finished));
+        search()
+    })
 }
 
-impl Progress {
-    pub fn follow(control: &Control, unit: &'static str) -> Self {
-        let is_signalled = listen();
-        let (control, (done, finished)) = (control.clone(), mpsc::channel());
-        let thread = std::thread::spawn(move || {
-            let spinner = ProgressBar::new_spinner();
-            let mut next_line = LINE_INTERVAL_SECONDS;
-            while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                if is_signalled.swap(false, Relaxed) {
-                    spinner.suspend(|| interrupt(&control));
-                }
-                let seconds = spinner.elapsed().as_secs();
-                let text = format!("{} {unit} in {seconds} s", HumanCount(control.progress()));
-                if !spinner.is_hidden() {
-                    spinner.set_message(text);
-                    spinner.tick();
-                } else if seconds >= next_line {
-                    next_line = seconds + LINE_INTERVAL_SECONDS;
-                    console::aside("progress", &text);
-                }
-            }
-            spinner.finish_and_clear();
-        });
-        Self { running: Some((done, thread)) }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if let Some((done, thread)) = self.running.take() {
-            drop(done);
-            thread.join().ok();
+fn show(control: &Control, unit: &str, is_signalled: &AtomicBool, finished: &Receiver<()>) {
+    let spinner = ProgressBar::new_spinner();
+    let mut next_line = LINE_INTERVAL_SECONDS;
+    while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+        if is_signalled.swap(false, Relaxed) {
+            spinner.suspend(|| interrupt(control));
+        }
+        let seconds = spinner.elapsed().as_secs();
+        let text = format!("{} {unit} in {seconds} s", HumanCount(control.progress()));
+        if !spinner.is_hidden() {
+            spinner.set_message(text);
+            spinner.tick();
+        } else if seconds >= next_line {
+            next_line = seconds + LINE_INTERVAL_SECONDS;
+            console::aside("progress", &text);
         }
     }
+    spinner.finish_and_clear();
 }
 
 fn interrupt(control: &Control) {

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use textwrap::core::display_width;
 
 use super::account::{Account, Broken, Note, StepAccount};
+use crate::report::text::wrap;
 
-const WIDTH: usize = 100;
 /// A longer list of processes gets a line of its own.
 const WIDEST_GROUP: usize = 36;
 
@@ -135,11 +135,7 @@ impl Screen {
     /// `text` after `lead`, with further lines indented as far.
     fn paragraph(&mut self, style: Style, lead: &str, text: &str) {
         let indent = " ".repeat(display_width(lead));
-        let options = textwrap::Options::new(WIDTH)
-            .word_splitter(textwrap::WordSplitter::NoHyphenation)
-            .initial_indent(lead)
-            .subsequent_indent(&indent);
-        for line in textwrap::wrap(text, options) {
+        for line in wrap(text, lead, &indent).split('\n') {
             self.0 += &format!("{style}{line}{style:#}\n");
         }
     }

@@ -1,10 +1,9 @@
 //! Makes any text short and inert.
 
-use std::collections::HashMap;
 use std::fmt::Display;
-use std::hash::Hash;
 
 use itertools::Itertools;
+pub(super) use turncoat::engine::group;
 
 /// `text` with long numbers abridged, control characters spelt out, and a cut after `most`.
 pub(super) fn tame(text: &str, most: usize) -> String {
@@ -44,22 +43,6 @@ pub(super) fn list(items: &[impl Display], most: usize) -> String {
 pub(super) fn capitalized(sentence: &str) -> String {
     let mut characters = sentence.chars();
     characters.next().map(|it| it.to_ascii_uppercase()).into_iter().chain(characters).collect()
-}
-
-/// The members that have each value, in order of first appearance.
-pub(super) fn group<M, V: Clone + Eq + Hash>(
-    pairs: impl Iterator<Item = (M, V)>,
-) -> Vec<(Vec<M>, V)> {
-    let mut groups: Vec<(Vec<M>, V)> = Vec::new();
-    let mut positions = HashMap::new();
-    for (member, value) in pairs {
-        let position = *positions.entry(value).or_insert_with_key(|value| {
-            groups.push((Vec::new(), value.clone()));
-            groups.len() - 1
-        });
-        groups[position].0.push(member);
-    }
-    groups
 }
 
 #[cfg(test)]

@@ -5,51 +5,55 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
 use textwrap::core::display_width;
-use turncoat::Rational;
-use turncoat_harness::Verdict;
+use turncoat::engine::FaultModel;
+use turncoat::{Protocol, Rational};
 use turncoat_harness::engine::replay_command;
-#[cfg(feature = "renaming")]
-use {turncoat::Protocol, turncoat_harness::Finding};
+use turncoat_harness::{Finding, Verdict};
 
-use super::{Claim, Published};
+use super::Published;
 use crate::console::inert;
 
 const WIDTH: usize = 100;
 
-impl Published {
+impl<P: Protocol> Published<P> {
     pub fn text(&self) -> String {
-        let faults = self.model.describe(self.faulty.clone());
-        let mut effort = vec![format!("{}, {faults}", self.config)];
-        effort.extend(self.states.map(|states| format!("{states} states")));
-        effort.extend(self.outcomes.map(|outcomes| format!("{outcomes} distinct outcomes")));
+        let report = &self.report;
+        let model = FaultModel { faults: report.faults, loss_until: report.loss_until };
+        let faults = model.describe(report.fewest_faulty..=report.faulty);
+        let mut effort = vec![format!("{}, {faults}", report.config)];
+        effort.extend(report.states.map(|states| format!("{states} states")));
+        effort.extend(report.outcomes.map(|outcomes| format!("{outcomes} distinct outcomes")));
         effort.extend(
-            self.runs.zip(self.seed).map(|(runs, seed)| format!("{runs} runs of seed {seed}")),
+            report.runs.zip(self.seed).map(|(runs, seed)| format!("{runs} runs of seed {seed}")),
         );
         effort.extend(self.shard.map(|(index, count)| format!("shard {index}/{count}")));
         let mut heading = wrap(&effort.join("; "), "", "  ");
-        if !self.within_bound {
+        if !report.within_bound {
             heading += "\nThis is outside the protocol's condition.";
         }
         let mut sections = vec![heading, self.table(), self.bases()];
-        let mut witnesses = self.witnesses.iter().map(|it| {
+        let mut witnesses = report.witnesses.iter().map(|it| {
             let seen = if it.is_seen { "seen" } else { "never seen" };
             wrap(&format!("{seen}: {}", it.statement), "", "  ")
         });
         sections.push(witnesses.join("\n"));
-        sections.extend(self.claims.iter().filter_map(Claim::counterexample));
+        sections.extend(self.findings().filter_map(|(it, path)| counterexample(it, path)));
         sections.retain(|section| !section.is_empty());
         sections.join("\n\n") + "\n"
     }
 
     /// The last column wraps, and has a numeric claim's worst value under its statement.
     fn table(&self) -> String {
-        let rows =
-            self.claims.iter().map(|it| vec![it.id.into(), painted(it.verdict), it.premise()]);
+        let rows = self
+            .report
+            .findings
+            .iter()
+            .map(|it| vec![it.id.into(), painted(it.verdict), premise(it)]);
         let heading = ["claim", "verdict", "premise"].map(String::from).to_vec();
         let starts = columns(&std::iter::once(heading).chain(rows).collect_vec());
         let width = starts.lines().map(display_width).max().unwrap_or(0) + 2;
         let indent = " ".repeat(width);
-        let ends = self.claims.iter().map(|it| (&*it.statement, it.measure()));
+        let ends = self.report.findings.iter().map(|it| (&*it.statement, measure(it)));
         let mut rows = starts.lines().zip([("statement", None)].into_iter().chain(ends)).map(
             |(start, (statement, measure))| {
                 let mut texts = [statement].into_iter().chain(measure.as_deref());
@@ -62,8 +66,8 @@ impl Published {
 
     /// What each verdict but `violated` rests on.
     fn bases(&self) -> String {
-        let unrefuted = self.claims.iter().filter(|it| it.verdict != Verdict::Violated);
-        let basis = |it: &Claim| (it.verdict.to_string(), it.basis.clone());
+        let unrefuted = self.report.findings.iter().filter(|it| it.verdict != Verdict::Violated);
+        let basis = |it: &Finding<P>| (it.verdict.to_string(), it.basis.clone());
         let mut bases = unrefuted.clone().map(basis).unique().map(|shared| {
             let ids = unrefuted.clone().filter(|it| basis(it) == shared).map(|it| it.id);
             let heading = wrap(&format!("{}: {}", shared.0, ids.format(", ")), "", "    ");
@@ -73,39 +77,32 @@ impl Published {
     }
 }
 
-impl Claim {
-    fn premise(&self) -> String {
-        match (self.reached_runs, self.is_reached) {
-            (Some(runs), _) => format!("reached in {runs} runs"),
-            (_, Some(true)) => "reached".to_owned(),
-            (_, Some(false)) => "never reached".to_owned(),
-            _ => String::new(),
-        }
-    }
-
-    fn measure(&self) -> Option<String> {
-        let bound = self.bound.as_ref()?;
-        let worst = self.worst.as_ref().map(|it| format!("worst {}, ", brief(it)));
-        Some(format!("({}bound {bound})", worst.unwrap_or_default()))
-    }
-
-    /// How the claim breaks, and the command that replays it or else the scenario itself.
-    fn counterexample(&self) -> Option<String> {
-        let found = self.found.as_ref()?;
-        let mut how = wrap(&found.violation.to_string(), "", "  ");
-        if !found.is_minimal {
-            how += "\n  Shrinking was cut short; the minimize command can finish it.";
-        }
-        Some(match &found.file {
-            Ok(path) => format!("{how}\n  {}", replay_command(&program(), path)),
-            Err(text) => format!("{how}\n{}", text.trim_end()),
-        })
+fn premise<P: Protocol>(finding: &Finding<P>) -> String {
+    match (finding.reached_runs, finding.is_reached) {
+        (Some(runs), _) => format!("reached in {runs} runs"),
+        (_, Some(true)) => "reached".to_owned(),
+        (_, Some(false)) => "never reached".to_owned(),
+        _ => String::new(),
     }
 }
 
-#[cfg(feature = "renaming")]
+fn measure<P: Protocol>(finding: &Finding<P>) -> Option<String> {
+    let bound = finding.bound.as_ref()?;
+    let worst = finding.worst.as_ref().map(|it| format!("worst {}, ", brief(it)));
+    Some(format!("({}bound {bound})", worst.unwrap_or_default()))
+}
+
+/// How the claim breaks, and the command that replays it from `path` or else the scenario itself.
 pub fn counterexample<P: Protocol>(finding: &Finding<P>, path: Option<&Path>) -> Option<String> {
-    Claim::new(finding, path).counterexample()
+    let found = finding.counterexample.as_ref()?;
+    let mut how = wrap(&found.violation.to_string(), "", "  ");
+    if !found.is_minimal {
+        how += "\n  Shrinking was cut short; the minimize command can finish it.";
+    }
+    Some(match path {
+        Some(path) => format!("{how}\n  {}", replay_command(&program(), path)),
+        None => format!("{how}\n{}", format!("{:?}", found.scenario).trim_end()),
+    })
 }
 
 /// This program as the user named it, so that a printed command runs where they are.
@@ -113,17 +110,8 @@ pub fn program() -> String {
     turncoat_harness::engine::shell_word(Path::new(&crate::invoked_as()))
 }
 
-#[cfg(feature = "renaming")]
-pub fn against_bound<P: Protocol>(finding: &Finding<P>) -> String {
-    match (&finding.worst, &finding.bound) {
-        (Some(worst), Some(bound)) => format!("{} ({bound})", brief(worst)),
-        (None, Some(bound)) => format!("- ({bound})"),
-        _ => String::new(),
-    }
-}
-
 /// Exact where that is short. The JSON is always exact.
-fn brief(value: &Rational) -> String {
+pub fn brief(value: &Rational) -> String {
     Some(value.to_string())
         .filter(|exact| exact.len() <= 24)
         .unwrap_or_else(|| format!("~{:.6e}", value.to_f64()))

@@ -5,7 +5,7 @@ use turncoat::engine::Ordered;
 use turncoat_harness::engine::replay_command;
 
 use super::table::{Audit, Entry};
-use crate::report::text::{against_bound, columns, painted, program, wrap};
+use crate::report::text::{columns, painted, program, wrap};
 
 /// The editions that stand side by side. `weighted` has lemmas of its own.
 const TABLES: [&[&str]; 2] = [&["paper", "repaired"], &["weighted"]];
@@ -48,7 +48,7 @@ fn table(audit: &Audit<'_>, editions: &[&str]) -> String {
 fn cell(entry: &Entry<'_>) -> String {
     let ((n, t), verdict) = (entry.size(), entry.finding.verdict);
     let padding = " ".repeat(13 - verdict.to_string().len());
-    let (size, measure) = (format!("({n},{t})"), against_bound(entry.measured));
+    let (size, measure) = (format!("({n},{t})"), entry.measure());
     format!("{}{padding} {size:<8} {measure}", painted(verdict))
 }
 

@@ -12,11 +12,9 @@ use turncoat::Error;
 use turncoat_harness::Control;
 
 use self::table::Audit;
-use crate::Status;
 use crate::args::Output;
-use crate::console;
-use crate::progress::Progress;
 use crate::report::text::{counterexample, wrap};
+use crate::{Status, console, progress};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,9 +31,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     arguments.output.check();
     let control = Control::default();
-    let progress = Progress::follow(&control, "states and runs");
-    let evidence = evidence::gather(&control)?;
-    drop(progress);
+    let evidence = progress::follow(&control, "states and runs", || evidence::gather(&control))?;
     let audit = Audit::new(&evidence, &arguments.output.out);
     if arguments.output.json {
         console::print_json(&audit.json())

@@ -11,7 +11,6 @@ use super::summary;
 use super::table::{Audit, Entry};
 use crate::explain::{Run, page};
 use crate::replay::write;
-use crate::report::text::against_bound;
 
 /// Writes the table to `path`, such as `audit.html`, and the runs to `audit-runs/`.
 pub fn publish(audit: &Audit<'_>, path: &Path) -> Result<(), Error> {
@@ -32,7 +31,7 @@ pub fn publish(audit: &Audit<'_>, path: &Path) -> Result<(), Error> {
             n, t,
             verdict => entry.finding.verdict.to_string(),
             basis => entry.finding.basis,
-            measure => against_bound(entry.measured),
+            measure => entry.measure(),
             link => links.get(&file_name(entry)),
         }
     };

@@ -9,6 +9,7 @@ use turncoat::renaming::Renaming;
 use turncoat_harness::{Finding, Report, Stop, Verdict};
 
 use super::evidence::Evidence;
+use crate::report::text::brief;
 use crate::report::{finding_json, keep};
 
 /// The strongest first. A counterexample outweighs everything.
@@ -63,6 +64,12 @@ impl<'a> Entry<'a> {
         self.finding.verdict == Verdict::Violated
     }
 
+    /// The worst value, and its bound.
+    pub fn measure(&self) -> String {
+        let worst = self.measured.worst.as_ref().map_or("-".into(), brief);
+        self.measured.bound.as_ref().map_or(String::new(), |bound| format!("{worst} ({bound})"))
+    }
+
     pub fn weakness(&self) -> Option<usize> {
         STRENGTH.iter().position(|&verdict| verdict == self.finding.verdict)
     }
@@ -73,13 +80,9 @@ impl<'a> Audit<'a> {
     pub fn new(evidence: &'a Evidence, folder: &Path) -> Self {
         let entries = || {
             evidence.reports.iter().flat_map(|(engine, report)| {
-                report.findings.iter().map(|finding| Entry {
-                    engine,
-                    report,
-                    finding,
-                    measured: finding,
-                    path: None,
-                })
+                let entry =
+                    |finding| Entry { engine, report, finding, measured: finding, path: None };
+                report.findings.iter().map(entry)
             })
         };
         let claim = |entry: &Entry<'a>| (entry.protocol(), entry.finding.id);
