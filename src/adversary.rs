@@ -143,14 +143,24 @@ impl<P: Protocol> Plan<P> {
     }
 }
 
+/// What an adversary covers, by the protocol's word.
+#[derive(Clone, Copy, Default)]
+pub struct Scope {
+    /// Whether it stands for every behaviour.
+    pub is_complete: bool,
+    /// Whether it comes from [`Adversary::complete`], whose promise can be tested.
+    pub lists_every_message: bool,
+    /// Whether it has one list of messages for all receivers.
+    pub has_one_list: bool,
+}
+
+const ONE_LIST: Scope =
+    Scope { is_complete: false, lists_every_message: false, has_one_list: true };
+
 /// A set of Byzantine behaviours, and what a search over it is worth.
 pub struct Adversary<P: Protocol> {
     pub(crate) description: String,
-    pub(crate) is_complete: bool,
-    /// Whether it comes from [`complete`](Self::complete), whose promise can be tested.
-    pub(crate) lists_every_message: bool,
-    /// Whether it has one list of messages for all receivers.
-    pub(crate) has_one_list: bool,
+    pub(crate) scope: Scope,
     pub(crate) claims: Option<Vec<&'static str>>,
     pub(crate) last_step: usize,
     pub(crate) plans: Box<dyn Iterator<Item = Plan<P>>>,
@@ -169,11 +179,8 @@ impl<P: Protocol> Adversary<P> {
     ) -> Self {
         let description = "silence or any listed message from each traitor to each process; \
                            the protocol vouches that no other message has another effect";
-        Self {
-            is_complete: true,
-            lists_every_message: true,
-            ..Self::bounded(description, messages)
-        }
+        let scope = Scope { is_complete: true, lists_every_message: true, has_one_list: true };
+        Self { scope, ..Self::bounded(description, messages) }
     }
 
     /// Each traitor sends each receiver any of `messages`, or nothing. That leaves out behaviours,
@@ -183,7 +190,7 @@ impl<P: Protocol> Adversary<P> {
         messages: impl Fn(&View<'_, P>) -> Vec<P::Message> + Send + Sync + 'static,
     ) -> Self {
         let plan = Plan::each(move |view, _| messages(view));
-        Self { has_one_list: true, ..Self::planned(description, [plan]) }
+        Self { scope: ONE_LIST, ..Self::planned(description, [plan]) }
     }
 
     /// A bounded adversary that picks any one of `plans` before the run.
@@ -193,9 +200,7 @@ impl<P: Protocol> Adversary<P> {
     ) -> Self {
         Self {
             description: description.into(),
-            is_complete: false,
-            lists_every_message: false,
-            has_one_list: false,
+            scope: Scope::default(),
             claims: None,
             last_step: usize::MAX,
             plans: Box::new(plans.into_iter()),
@@ -211,18 +216,16 @@ impl<P: Protocol> Adversary<P> {
     where
         P::Message: for<'a> Arbitrary<'a>,
     {
-        Self {
-            has_one_list: true,
-            generator: Some(|bytes| bytes.arbitrary()),
-            ..Self::planned("any message", [])
-        }
+        let generator: Generator<P> = |bytes| bytes.arbitrary();
+        Self { scope: ONE_LIST, generator: Some(generator), ..Self::planned("any message", []) }
     }
 
     /// Vouches, or not, that if any behaviour breaks one of this adversary's claims, one of its
     /// own does. It is not believed under more loss than the protocol's catalog names.
     #[must_use]
     pub fn covers_every_behaviour(self, is_complete: bool) -> Self {
-        Self { is_complete, lists_every_message: self.lists_every_message && is_complete, ..self }
+        let lists_every_message = self.scope.lists_every_message && is_complete;
+        Self { scope: Scope { is_complete, lists_every_message, ..self.scope }, ..self }
     }
 
     /// Uses this adversary for these claims only. An id that no claim has is an error.

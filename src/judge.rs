@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::fmt;
 
 use crate::sort::Order;
@@ -32,23 +33,25 @@ pub struct Record {
     pub broken: bool,
     /// The worst value measured.
     pub worst: Option<Rational>,
+    /// How a worse value compares with it.
+    pub worse: Option<Ordering>,
     /// The first failure, if the processes' labels were at hand to describe it.
     pub violation: Option<Violation>,
 }
 
 impl Record {
     /// Takes in what another run, or another part of a search, has seen.
-    pub fn absorb(&mut self, other: &Self, bound: Option<&Bound>) {
+    pub fn absorb(&mut self, other: &Self) {
         self.reached |= other.reached;
         self.broken |= other.broken;
-        if let (Some(value), Some(bound)) = (&other.worst, bound) {
-            self.note(value, bound);
+        if let (Some(value), Some(worse)) = (&other.worst, other.worse) {
+            self.note(value, worse);
         }
     }
 
-    fn note(&mut self, value: &Rational, bound: &Bound) {
-        if self.worst.as_ref().is_none_or(|worst| value.cmp(worst) == bound.worse()) {
-            self.worst = Some(value.clone());
+    fn note(&mut self, value: &Rational, worse: Ordering) {
+        if self.worst.as_ref().is_none_or(|worst| value.cmp(worst) == worse) {
+            (self.worst, self.worse) = (Some(value.clone()), Some(worse));
         }
     }
 }
@@ -101,7 +104,7 @@ impl Judge<'_> {
         explain: impl FnOnce([u64; K]) -> String,
     ) {
         let bound = self.bound.expect("only a bounded claim can measure");
-        self.record.note(value, bound);
+        self.record.note(value, bound.worse());
         self.require(bound.allows(value), who, |who| {
             format!("{}; {value} should be {bound}", explain(who))
         });

@@ -15,11 +15,7 @@ use crate::{console, replay};
 const ENGINES: [(&str, Engine, &str); 3] = [
     ("direct", Engine::Direct, "One state for each step, with reductions"),
     ("actors", Engine::Actors, "Actors that exchange messages: the definition, and far slower"),
-    (
-        "counting",
-        Engine::Counting,
-        "How many processes are in each state, for a protocol that only counts",
-    ),
+    ("counting", Engine::Counting, "How many processes are in each state, if the protocol counts"),
 ];
 const FAULTS: [(&str, Faults, &str); 3] = [
     ("byzantine", Faults::Byzantine, "send anything"),

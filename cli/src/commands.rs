@@ -9,7 +9,6 @@ use turncoat_harness::{Query, Search, Size, fuzz, minimize};
 use turncoat_models::{Check, explore};
 
 use crate::args::Common;
-
 use crate::report::Published;
 use crate::{Status, console, input, progress, replay};
 
@@ -50,8 +49,9 @@ pub fn run<P: Protocol>(
             fuzz::decode::<P>(setting.query(), &input::bytes(&artifact)?)?.to_json()?
         }
         Common::Explore { setting, port } => {
-            notice_if_out_of_bound::<P>(&setting.query())?;
-            explore::<P>(&check_with_options::<P>(matches), setting.query(), port, |port| {
+            let query = setting.query();
+            console::notice_if_out_of_bound(&open::<P>(&query)?.0, query.faulty_counts());
+            explore::<P>(&check_with_options::<P>(matches), query, port, |port| {
                 console::notice(format!(
                     "the explorer is at http://127.0.0.1:{port}/ until Ctrl-C"
                 ));
@@ -73,17 +73,8 @@ pub fn supervise<P: Protocol, T>(
     unit: &'static str,
     engine: impl FnOnce(Query) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    notice_if_out_of_bound::<P>(&query)?;
+    console::notice_if_out_of_bound(&open::<P>(&query)?.0, query.faulty_counts());
     progress::follow(&query.control.clone(), unit, || engine(query))
-}
-
-fn notice_if_out_of_bound<P: Protocol>(query: &Query) -> Result<(), Error> {
-    let (system, _) = open::<P>(query)?;
-    if !system.within_bound(query.faulty) {
-        let faulty = system.model.describe(query.faulty_counts());
-        console::notice_out_of_bound(&system.config, &faulty);
-    }
-    Ok(())
 }
 
 fn check_with_options<P: Protocol>(matches: &ArgMatches) -> Check {

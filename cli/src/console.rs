@@ -2,10 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use turncoat::{Config, Error};
-use turncoat_harness::engine::stream_atomically;
+use turncoat::engine::System;
+use turncoat::{Error, Protocol};
+use turncoat_harness::engine::write_atomically;
 
 /// Writes results. Colour is dropped for pipes and under `NO_COLOR`. A reader that has gone away,
 /// as `head` does, is no error.
@@ -23,7 +25,7 @@ pub fn write(
         let mut out = BufWriter::new(io::stdout().lock());
         return printed(contents(&mut out).and_then(|()| out.flush()));
     }
-    stream_atomically(path, contents)
+    write_atomically(path, contents)
         .map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))
 }
 
@@ -49,10 +51,11 @@ pub fn notice(text: impl Display) {
     aside("note", &text.to_string());
 }
 
-pub fn notice_out_of_bound(config: &Config, faults: &str) {
-    notice(format!(
-        "{config} with {faults} is outside the protocol's condition, so nothing is promised"
-    ));
+pub fn notice_if_out_of_bound<P: Protocol>(system: &System<P>, faulty: RangeInclusive<usize>) {
+    if !system.within_bound(*faulty.end()) {
+        let run = format!("{} with {}", system.config, system.model.describe(faulty));
+        notice(format!("{run} is outside the protocol's condition, so nothing is promised"));
+    }
 }
 
 pub fn warning(text: impl Display) {

@@ -25,11 +25,8 @@ pub fn bytes(path: &Path) -> Result<Vec<u8>, Error> {
             false => Box::new(File::open(path)?),
         };
         let mut bytes = Vec::new();
-        if source.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-            Err(too_large())
-        } else {
-            Ok(bytes)
-        }
+        let length = source.take(limit + 1).read_to_end(&mut bytes)? as u64;
+        if length > limit { Err(too_large()) } else { Ok(bytes) }
     };
     read().map_err(|error| about(path, error))
 }

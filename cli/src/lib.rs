@@ -22,7 +22,7 @@ mod renaming;
 mod replay;
 mod report;
 
-use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ArgMatches;
@@ -62,16 +62,12 @@ fn run(
     ExitCode::from(status.flatten().unwrap_or(Status::BadInput) as u8)
 }
 
-fn invoked_as() -> OsString {
-    std::env::args_os().next().unwrap_or_else(|| "turncoat".into())
+fn invoked_as() -> PathBuf {
+    std::env::args_os().next().map_or("turncoat".into(), PathBuf::from)
 }
 
 fn program_name() -> String {
-    std::path::Path::new(&invoked_as())
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
+    invoked_as().file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// The hook is the whole process's, so the test runs itself again as a child.
@@ -81,7 +77,10 @@ fn a_panic_on_any_thread_is_one_error_and_exit_code_2() {
     if std::env::var_os(NAME).is_some() {
         let code = run(
             || clap::Command::new("any").arg(clap::Arg::new("words").num_args(0..)),
-            |_, _| std::thread::spawn(|| panic!("no inputs today")).join().unwrap(),
+            |_, _| {
+                assert!(turncoat::engine::guarded(|| panic!("this one is caught")).is_err());
+                std::thread::spawn(|| panic!("no inputs today")).join().unwrap()
+            },
         );
         return assert_eq!(code, ExitCode::from(2));
     }

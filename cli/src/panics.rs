@@ -17,5 +17,7 @@ pub fn reporting<T>(command: impl FnOnce() -> T) -> Option<T> {
             }
         });
     }));
+    // A search before this command may have wrapped only the earlier hook.
+    turncoat::engine::wrap_panic_hook();
     panic::catch_unwind(AssertUnwindSafe(command)).ok()
 }

@@ -21,9 +21,13 @@ const LINE_INTERVAL_SECONDS: u64 = 10;
 pub fn follow<T>(control: &Control, unit: &str, search: impl FnOnce() -> T) -> T {
     let is_signalled = listen();
     std::thread::scope(|scope| {
-        let (_running, finished) = mpsc::channel();
-        scope.spawn(move || show(control, unit, &is_signalled, &finished));
-        search()
+        let (running, finished) = mpsc::channel();
+        let display = scope.spawn(move || show(control, unit, &is_signalled, &finished));
+        let result = search();
+        drop(running);
+        // A display that has failed must not cost the result.
+        display.join().ok();
+        result
     })
 }
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use turncoat::engine::System;
 use turncoat::{Error, Protocol, Rational};
 
 use crate::explain::{Dialect, Run};
@@ -34,7 +35,8 @@ pub fn run<P: Protocol>(arguments: &Arguments) -> Result<Status, Error> {
     let scenario = input::scenario::<P>(&arguments.file)?;
     let replay = scenario.replay()?;
     let run = Run::new(&scenario, &replay, arguments.all)?;
-    run.notice_if_out_of_bound();
+    let faulty = scenario.faulty.len();
+    console::notice_if_out_of_bound(&System::of(&scenario)?, faulty..=faulty);
     arguments.tell(&run, &replay.worst)?;
     Ok(if replay.violations.is_empty() { Status::Clean } else { Status::Violated })
 }

@@ -1,6 +1,6 @@
 //! How an engine fills in a report, and the one way in which its find becomes a counterexample.
 
-use turncoat::engine::{BUILT_IN, ClaimSet, Ledger, Record, Shrunk, System, shrink};
+use turncoat::engine::{BUILT_IN, ClaimSet, Ledger, Shrunk, System, shrink};
 use turncoat::{Bound, Error, Protocol, Replay, Scenario, Violation};
 
 use crate::budget::Watch;
@@ -44,6 +44,11 @@ impl<P: Protocol> Findings<P> {
     /// Nothing, so far.
     pub fn new(system: &System<P>) -> Self {
         Self { ledger: Ledger::new(system), scenarios: Vec::new(), defect: None }
+    }
+
+    /// Keeps `scenario` as the run that breaks these claims.
+    pub fn add(&mut self, broken: ClaimSet, scenario: &Scenario<P>) {
+        self.scenarios.extend(broken.iter().map(|position| (position, scenario.clone())));
     }
 
     /// Completes a report that has the verdicts of the claims that are not broken.
@@ -195,12 +200,12 @@ impl<P: Protocol> Finding<P> {
     }
 
     fn absorb_worst(&mut self, replay: &Replay<P>) {
-        let record = |worst| Record { worst, ..Record::default() };
-        let seen =
-            replay.worst.iter().find(|(id, _)| *id == self.id).map(|(_, worst)| worst.clone());
-        let mut known = record(self.worst.take());
-        known.absorb(&record(seen), self.bound.as_ref());
-        self.worst = known.worst;
+        let seen = replay.worst.iter().filter(|it| it.0 == self.id).map(|it| it.1.clone());
+        let values = self.worst.take().into_iter().chain(seen);
+        self.worst = match self.bound {
+            Some(Bound::AtLeast(_)) => values.min(),
+            _ => values.max(),
+        };
     }
 }
 

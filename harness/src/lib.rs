@@ -32,8 +32,6 @@ pub mod engine {
     pub use crate::budget::Watch;
     pub use crate::conclude::{Findings, new_report, refute};
     pub use crate::query::{open, without_shrinking};
-    pub use crate::store::{
-        check_writable, replay_command, shell_word, stream_atomically, write_atomically,
-    };
+    pub use crate::store::{check_writable, replay_command, shell_word, write_atomically};
     pub use crate::threads::Threads;
 }

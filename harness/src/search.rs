@@ -194,15 +194,12 @@ impl<P: Protocol> Campaign<'_, P> {
             let broken = sample.ledger.broken() - tally.found.ledger.broken() - known;
             tally.runs += 1;
             tally.reach.absorb(sample.reach);
-            tally.found.ledger.absorb(system, &sample.ledger);
+            tally.found.ledger.absorb(&sample.ledger);
             sample.ledger.reached().iter().for_each(|position| tally.reached_runs[position] += 1);
             if !broken.is_empty() || sample.defect.is_some() {
                 let fault = sample.defect.clone();
                 let scenario = sample.into_scenario(system);
-                tally
-                    .found
-                    .scenarios
-                    .extend(broken.iter().map(|position| (position, scenario.clone())));
+                tally.found.add(broken, &scenario);
                 tally.found.defect = fault.map(|fault| (fault, scenario));
             }
         }
@@ -213,7 +210,7 @@ impl<P: Protocol> Campaign<'_, P> {
         let (known, Findings { ledger, scenarios, defect }) =
             (total.found.ledger.broken(), later.found);
         total.found.scenarios.extend(scenarios.into_iter().filter(|it| !known.contains(it.0)));
-        total.found.ledger.absorb(&self.sampler.system, &ledger);
+        total.found.ledger.absorb(&ledger);
         total.found.defect = defect;
         total.reached_runs.iter_mut().zip(later.reached_runs).for_each(|(sum, runs)| *sum += runs);
         total.runs += later.runs;

@@ -51,12 +51,7 @@ pub fn check_writable(folder: &Path) -> io::Result<()> {
 type Contents<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
 /// Replaces the file at `path`. A device or pipe, such as `/dev/stdout`, is written to instead.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
-    stream_atomically(path, &|file| file.write_all(contents))
-}
-
-/// As [`write_atomically`], for contents that come piece by piece.
-pub fn stream_atomically(path: &Path, contents: Contents<'_>) -> io::Result<()> {
+pub fn write_atomically(path: &Path, contents: Contents<'_>) -> io::Result<()> {
     if path.metadata().is_ok_and(|it| !it.is_file()) {
         return fill(&fs::File::create(path)?, contents);
     }

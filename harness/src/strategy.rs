@@ -30,7 +30,6 @@ pub fn scenarios<P: Protocol>(
     let sampler = Sampler::new(open::<P>(&query)?.0, query.faulty_counts(), Style::Tactical)?;
     let bytes = proptest::collection::vec(any::<u8>(), 0..128);
     let tail = proptest::option::weighted(0.95, any::<u64>().no_shrink());
-    Ok((tail, bytes)
-        .prop_map(move |(tail, bytes)| sampler.scenario(&Schedule { bytes, tail }))
-        .boxed())
+    let schedules = (tail, bytes).prop_map(|(tail, bytes)| Schedule { bytes, tail });
+    Ok(schedules.prop_map(move |schedule| sampler.scenario(&schedule)).boxed())
 }

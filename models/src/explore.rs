@@ -47,7 +47,8 @@ pub fn explore<P: Protocol>(
     let (problem, adversary) = check.clone().engine(Engine::Actors).last_problem::<P>(&query)?;
     let (system, problem) = (Arc::clone(&problem.system), Arc::new(problem));
     query.memory.get_or_insert(DEFAULT_MEMORY);
-    let kind = if problem.is_complete { "complete, by the protocol's word" } else { "bounded" };
+    let kind =
+        if problem.scope.is_complete { "complete, by the protocol's word" } else { "bounded" };
     let page = Page {
         model: format!("{}, {}", system.config, system.model.describe(query.faulty..=query.faulty)),
         scope: format!(

@@ -8,6 +8,7 @@ mod check;
 mod counting;
 mod direct;
 mod explore;
+mod graph;
 mod problem;
 #[cfg(feature = "renaming")]
 mod renaming;

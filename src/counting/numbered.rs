@@ -72,9 +72,6 @@ pub trait Numbered: Send + Sync {
 
     /// [`System::refuse`].
     fn refuse(&self, cause: &str);
-
-    /// [`Ledger::absorb`].
-    fn absorb(&self, ledger: &mut Ledger, other: &Ledger);
 }
 
 pub(super) fn counted<C: Counting>(system: &Arc<System<C>>) -> Counted<C> {
@@ -218,9 +215,5 @@ impl<C: Counting> Numbered for Numbering<C> {
 
     fn refuse(&self, cause: &str) {
         self.system.refuse(cause);
-    }
-
-    fn absorb(&self, ledger: &mut Ledger, other: &Ledger) {
-        ledger.absorb(&self.system, other);
     }
 }

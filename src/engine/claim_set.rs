@@ -36,26 +36,18 @@ impl FromIterator<usize> for ClaimSet {
     }
 }
 
-impl BitOr for ClaimSet {
-    type Output = Self;
+macro_rules! operator {
+    ($name:ident, $method:ident, $bits:expr) => {
+        impl $name for ClaimSet {
+            type Output = Self;
 
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
+            fn $method(self, other: Self) -> Self {
+                Self($bits(self.0, other.0))
+            }
+        }
+    };
 }
 
-impl BitAnd for ClaimSet {
-    type Output = Self;
-
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Sub for ClaimSet {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
-    }
-}
+operator!(BitOr, bitor, u64::bitor);
+operator!(BitAnd, bitand, u64::bitand);
+operator!(Sub, sub, |kept: u64, removed: u64| kept & !removed);

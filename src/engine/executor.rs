@@ -18,7 +18,8 @@ pub struct Execution<'a, P: Protocol> {
     pub system: &'a System<P>,
     /// Who runs it.
     pub setup: &'a Setup<P::Input>,
-    links: Links,
+    /// How they are wired.
+    pub links: Links,
     claims: ClaimSet,
     /// Whether every call into the protocol is made twice.
     is_careful: bool,

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
@@ -11,18 +11,12 @@ thread_local! {
 
 /// Shrinking repeats a panic hundreds of times, and libFuzzer's hook aborts on the first. So a
 /// [`guarded`] panic is noted quietly, and any other goes to the hook that was there before.
-pub(super) fn install_panic_hook() {
-    static INSTALLED: Once = Once::new();
-    INSTALLED.call_once(|| {
-        let previous = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if IS_GUARDED.get() {
-                LAST_PANIC.set(info.to_string().replace('\n', " "));
-            } else {
-                previous(info);
-            }
-        }));
-    });
+pub fn wrap_panic_hook() {
+    let previous = panic::take_hook();
+    panic::set_hook(Box::new(move |info| match IS_GUARDED.get() {
+        true => LAST_PANIC.set(info.to_string().replace('\n', " ")),
+        false => previous(info),
+    }));
 }
 
 /// The result of `call`, or else where and why it panicked.

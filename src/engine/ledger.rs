@@ -33,13 +33,9 @@ impl Ledger {
     }
 
     /// Takes in what another ledger has seen.
-    pub fn absorb<P: Protocol>(&mut self, system: &System<P>, other: &Self) {
+    pub fn absorb(&mut self, other: &Self) {
         self.has_seen_output |= other.has_seen_output;
-        for ((mine, theirs), claim) in
-            self.records.iter_mut().zip(&other.records).zip(&system.claims)
-        {
-            mine.absorb(theirs, claim.bound());
-        }
+        self.records.iter_mut().zip(&other.records).for_each(|(mine, theirs)| mine.absorb(theirs));
     }
 
     /// Runs the rules of `claims` that are due after the moment's step.
@@ -150,10 +146,6 @@ impl<I> Setup<I> {
         outputs: &'a [Option<P::Output>],
         crashed_in: &[Option<usize>],
     ) -> SmallVec<[Outcome<'a, P>; 16]> {
-        outputs
-            .iter()
-            .enumerate()
-            .map(|(p, output)| self.outcome(p, output, crashed_in[p]))
-            .collect()
+        (0..outputs.len()).map(|p| self.outcome(p, &outputs[p], crashed_in[p])).collect()
     }
 }

@@ -17,7 +17,7 @@ mod system;
 
 pub use claim_set::ClaimSet;
 pub use executor::Execution;
-pub use guard::{guarded, lock};
+pub use guard::{guarded, lock, wrap_panic_hook};
 pub use ledger::Ledger;
 pub use neighbour::neighbour;
 pub use passes::Pass;
@@ -28,6 +28,7 @@ pub(crate) use steps::repeatable;
 pub use steps::{BUILT_IN, DETERMINISTIC, Defect};
 pub use system::System;
 
+pub use crate::adversary::Scope;
 pub use crate::counting::count::Comparison;
 pub use crate::counting::numbered::{Beginning, Counted, InState, Numbered};
 pub use crate::error::resolve;

@@ -2,19 +2,20 @@
 
 use itertools::iproduct;
 
-use super::{ClaimSet, System};
+use super::{ClaimSet, Scope, System};
 use crate::{Adversary, Config, Error, Faults, Plan, Protocol, Request, View};
+
+pub(super) const NO_ADVERSARY: &str =
+    "Byzantine faults need `Protocol::adversaries`; crash and omission faults do not";
+const ONLY_SAMPLED: &str = "its adversary is `arbitrary` and lists no messages, so Byzantine faults \
+    cannot be searched exhaustively; `search` samples them";
 
 /// One exhaustive search: an adversary, and the claims that it is used for.
 pub struct Pass<P: Protocol> {
     /// What the adversary may do.
     pub description: String,
-    /// Whether it stands for every behaviour.
-    pub is_complete: bool,
-    /// Whether it is said to list every message that has an effect.
-    pub lists_every_message: bool,
-    /// Whether it has one list of messages for all receivers.
-    pub has_one_list: bool,
+    /// What it covers.
+    pub scope: Scope,
     /// The claims to test.
     pub claims: ClaimSet,
     /// The last step to run.
@@ -45,14 +46,9 @@ impl<P: Protocol> System<P> {
             Some(runs) => {
                 vec![Adversary::bounded(runs, |_| Vec::new()).covers_every_behaviour(true)]
             }
-            None if adversaries.is_empty() && can_sample => {
-                return Err(Error::new(format!(
-                    "{}: its adversary is `arbitrary` and lists no messages, so Byzantine faults \
-                     cannot be searched exhaustively; `search` samples them",
-                    self.config.protocol
-                )));
+            None if adversaries.is_empty() => {
+                return Err(self.error(if can_sample { ONLY_SAMPLED } else { NO_ADVERSARY }));
             }
-            None if adversaries.is_empty() => return Err(self.lacks_adversary()),
             None => adversaries,
         };
         let passes = adversaries.into_iter().map(|adversary| {
@@ -60,16 +56,15 @@ impl<P: Protocol> System<P> {
             let claims = claims & self.matching(|it| ids.is_none_or(|ids| ids.contains(&it.id)));
             // An argument that some moves stand for all was made for the protocol's own links.
             let is_believed = without_traitors.is_some()
-                || adversary.lists_every_message
+                || adversary.scope.lists_every_message
                 || self.model.loss_until <= self.catalog.loss_until;
+            let is_complete = adversary.scope.is_complete && is_believed;
             Pass {
                 description: match self.model.loss_until {
                     0 => adversary.description,
                     last => format!("{}; and any loss in steps 1 to {last}", adversary.description),
                 },
-                is_complete: adversary.is_complete && is_believed,
-                lists_every_message: adversary.lists_every_message,
-                has_one_list: adversary.has_one_list,
+                scope: Scope { is_complete, ..adversary.scope },
                 claims,
                 horizon: self.horizon(claims).min(adversary.last_step).max(1),
                 plays_to_the_end: adversary.last_step == usize::MAX,
@@ -102,14 +97,6 @@ impl<P: Protocol> System<P> {
         to: usize,
     ) -> Option<Vec<P::Message>> {
         self.guard("the adversary", view.step, || plan.alphabet(view, to))?
-    }
-
-    /// The error for Byzantine faults with nothing that a traitor could send.
-    pub fn lacks_adversary(&self) -> Error {
-        Error::new(format!(
-            "{}: Byzantine faults need `Protocol::adversaries`; crash and omission faults do not",
-            self.config.protocol
-        ))
     }
 
     /// One list of ids may serve editions and tweaks that have different claims.

@@ -192,11 +192,9 @@ impl<P: Protocol> System<P> {
                 return Err((position, Defect { claim: OWN_SIGNATURE, detail }));
             }
         }
-        setup
-            .indices
-            .iter()
-            .zip(sent)
-            .for_each(|(&signer, message)| published.add(signer, message));
+        for (&signer, message) in setup.indices.iter().zip(sent) {
+            published.add(signer, message);
+        }
         Ok(())
     }
 

@@ -1,8 +1,8 @@
 //! A protocol at one size and under one fault model, together with its claims.
 
 use std::fmt::Display;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Once, OnceLock};
 
 use super::{BUILT_IN, ClaimSet, FaultModel, Published, Setup, digest, fingerprint, guard};
 use crate::error::resolve;
@@ -35,7 +35,8 @@ impl<P: Protocol> System<P> {
     /// Builds the protocol under its own fault model, and refuses a definition that has no run or a
     /// claim that is ill formed.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        guard::install_panic_hook();
+        static WRAPPED: Once = Once::new();
+        WRAPPED.call_once(guard::wrap_panic_hook);
         let config = config.resolve::<P>()?;
         let protocol = P::new(&config)?;
         let mut system = Self {
@@ -50,9 +51,7 @@ impl<P: Protocol> System<P> {
             config,
             protocol,
         };
-        system
-            .validate()
-            .map_err(|cause| Error::new(format!("{}: {cause}", system.config.protocol)))?;
+        system.validate().map_err(|cause| system.error(&cause))?;
         let ends =
             system.claims.iter().flat_map(|it| &it.state_rules).filter(|it| !it.0.is_empty());
         let due = |step| system.matching(|it| it.state_rules.iter().any(|it| it.0.contains(&step)));
@@ -123,7 +122,12 @@ impl<P: Protocol> System<P> {
     /// Notes a [`mistake`](Self::mistake).
     #[cold]
     pub fn refuse(&self, cause: &str) {
-        self.mistake.get_or_init(|| Error::new(format!("{}: {cause}", self.config.protocol)));
+        self.mistake.get_or_init(|| self.error(cause));
+    }
+
+    /// Something wrong with the protocol's definition.
+    pub(super) fn error(&self, cause: &str) -> Error {
+        Error::new(format!("{}: {cause}", self.config.protocol))
     }
 
     /// The first thing found wrong with the protocol's definition. An engine must ask before it

@@ -10,10 +10,9 @@ use std::fmt::Display;
 use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use serde_json::value::RawValue;
+use serde_json::{Deserializer, Value};
 
-use super::members::Members;
 use super::text::{check_limits, common_slip, located};
 use crate::error::{quoted, resolve};
 use crate::{Error, Rational};
@@ -133,8 +132,7 @@ impl<'a> Field<'a> {
     /// serde ignores unknown keys, and the first of two equal ones. `kept` is what it retained.
     fn check_keys_kept(&self, kept: Option<&Value>) -> Result<(), Error> {
         if self.json.starts_with('[') {
-            let in_order = self.items()?.enumerate();
-            for (position, item) in in_order {
+            for (position, item) in self.items()?.enumerate() {
                 item.check_keys_kept(kept.and_then(|kept| kept.get(position)))?;
             }
         } else if self.json.starts_with('{') {
@@ -162,14 +160,22 @@ impl<'a> Field<'a> {
         self.error(format!("expected {what}, found {}", quoted(self.json.trim_matches('"'))))
     }
 
+    /// The items of an array, or each key and value of an object in turn. They are not collected, so
+    /// that a huge one costs no memory.
     fn members(
         &self,
         bracket: char,
         what: &str,
     ) -> Result<impl Iterator<Item = Self> + use<'a>, Error> {
-        let members = Members::of(self.json, bracket).ok_or_else(|| self.expected(what))?;
+        let mut unread = self.json.strip_prefix(bracket).ok_or_else(|| self.expected(what))?;
         let parent = *self;
-        Ok(members.map(move |json| Self { json, ..parent }))
+        Ok(std::iter::from_fn(move || {
+            let start = unread.trim_start_matches([',', ':', ' ', '\t', '\r', '\n']);
+            // The only thing here that is not a value is the closing bracket.
+            let json = <&RawValue>::deserialize(&mut Deserializer::from_str(start)).ok()?.get();
+            unread = &start[json.len()..];
+            Some(Self { json, ..parent })
+        }))
     }
 }
 

@@ -3,7 +3,6 @@
 pub(crate) mod chapter;
 mod field;
 mod format;
-mod members;
 mod mishaps;
 pub(crate) mod narration;
 mod positions;

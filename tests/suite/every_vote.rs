@@ -110,7 +110,7 @@ fn the_lowest_gap_is_used_only_where_the_sets_are_nested() {
     let mut broken = 0;
     for config in with_each_tweak(&repaired(7, 2).rounds(3)) {
         let is_nested = violated(&check(Query::from(config.clone()).claims(["R.1"]))).is_empty();
-        assert!(is_nested || !pass_for_order(&config, &[]).is_complete, "{config}");
+        assert!(is_nested || !pass_for_order(&config, &[]).scope.is_complete, "{config}");
         broken += usize::from(!is_nested);
     }
     assert!(broken >= 4, "{broken}");

@@ -226,3 +226,15 @@ fn exponents_cannot_make_a_small_file_huge() {
     assert!(with_ranks(most + 1).unwrap_err().ends_with("add up past the limit of 4000000"));
     assert_same(edited("{", "{\"$schema\": \"12e45678\","));
 }
+
+#[test]
+fn entries_share_a_message_only_if_their_key_and_text_are_the_same() {
+    let file = r#"{"format": 1, "protocol": "log", "edition": "paper", "n": 4, "t": 1,
+        "correct": [10, 20, 30], "byzantine": [
+        {"step": 2, "from": 0, "to": [10], "echo": [5]}, {"step": 2, "from": 0, "to": [20], "echo": [5]},
+        {"step": 2, "from": 0, "to": [30], "echo": [6]}, {"step": 3, "from": 0, "to": [10], "ready": [5]}]}"#;
+    let messages: Vec<_> =
+        parse(file).unwrap().deliveries.into_iter().map(|it| it.message).collect();
+    assert!(std::sync::Arc::ptr_eq(&messages[0], &messages[1]));
+    assert_eq!(format!("{messages:?}"), "[Echo({5}), Echo({5}), Echo({6}), Ready({5})]");
+}

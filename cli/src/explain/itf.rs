@@ -1,6 +1,7 @@
 //! Apalache's Informal Trace Format: <https://apalache-mc.org/docs/adr/015adr-trace.html>.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -174,17 +175,12 @@ impl Serialize for Itf<'_> {
                     Tree::Tuple(unit) if unit.is_empty() => {
                         variant.serialize_entry("value", &json!({}))
                     }
-                    _ => variant.serialize_entry("value", &Wrapped { value: itf(value) }),
+                    _ => variant.serialize_entry("value", &BTreeMap::from([("value", itf(value))])),
                 }?;
                 variant.end()
             }
         }
     }
-}
-
-#[derive(serde::Serialize)]
-struct Wrapped<'a> {
-    value: Itf<'a>,
 }
 
 impl Dialect {

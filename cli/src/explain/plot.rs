@@ -1,11 +1,10 @@
 //! The geometry of the plots: one line for each process's value of each series.
 
 use std::cmp::{Ordering, Reverse};
-use std::collections::HashMap;
 
 use itertools::Itertools;
 use serde::Serialize;
-use turncoat::engine::{Chapter, Order};
+use turncoat::engine::{Chapter, Order, Series};
 
 use super::text;
 
@@ -85,23 +84,17 @@ pub(super) fn panels(chapters: &[Chapter], labels: &[u64], involved: &[u64]) -> 
 }
 
 fn tracks(chapters: &[Chapter], processes: usize) -> Vec<Track> {
-    let mut tracks = Vec::new();
-    let mut positions = HashMap::new();
-    for (chapter, step) in chapters.iter().zip(1..) {
-        for series in &chapter.series {
-            let position = *positions.entry(&series.name).or_insert_with(|| {
-                let (name, points) = (text::tame(&series.name, 40), vec![Vec::new(); processes]);
-                tracks.push(Track { name, rounded_by: series.rounded_by, points });
-                tracks.len() - 1
-            });
-            for (points, value) in tracks[position].points.iter_mut().zip(&series.values) {
-                // The bound keeps every difference of two values finite.
-                points.extend(value.filter(|it| it.abs() < 1e300).map(|value| (step, value)));
-            }
-        }
-    }
-    tracks.retain(|track| track.points.iter().any(|points| !points.is_empty()));
-    tracks
+    let steps = chapters.iter().zip(1..);
+    let all = steps.flat_map(|(it, step)| it.series.iter().map(move |it| ((step, it), &it.name)));
+    let tracks = text::group(all).into_iter().map(|(series, name)| {
+        // The bound keeps every difference of two values finite.
+        let value = |it: &Series, p: usize| it.values.get(p)?.filter(|it| it.abs() < 1e300);
+        let line =
+            |p| series.iter().filter_map(|&(step, it)| Some((step, value(it, p)?))).collect();
+        let points = (0..processes).map(line).collect();
+        Track { name: text::tame(name, 40), rounded_by: series[0].1.rounded_by, points }
+    });
+    tracks.filter(|track| track.last_step().is_some()).collect()
 }
 
 impl Track {

@@ -7,7 +7,6 @@ use turncoat::{Config, Error, Peer, Protocol, Replay, Scenario, Violation};
 use super::account::{Note, Row};
 use super::source::{Source, Typed};
 use super::text;
-use crate::console;
 
 /// How much is shown. Even the fullest form has bounds, because a file can hold millions of ids.
 #[derive(Clone, Copy)]
@@ -119,13 +118,6 @@ impl<'a> Run<'a> {
     #[cfg(feature = "renaming")]
     pub(crate) fn about(self, claim: &str) -> Self {
         Self { main: self.violations.iter().find(|it| it.claim == claim).or(self.main), ..self }
-    }
-
-    pub(crate) fn notice_if_out_of_bound(&self) {
-        if !self.is_within_bound {
-            let faulty = self.names.len() - self.correct;
-            console::notice_out_of_bound(&self.config, &self.model.describe(faulty..=faulty));
-        }
     }
 
     /// The processes that run the protocol.

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use turncoat::engine::{Chapter, Depth, Setup, System};
+use turncoat::engine::{Chapter, Depth, Setup, System, aligned, narrate};
 use turncoat::{Protocol, Replay, Scenario};
 
 use super::tree::Tree;
@@ -116,7 +116,7 @@ impl<'a, P: Protocol> Typed<'a, P> {
     }
 
     fn aligned(&self, step: usize) -> Vec<P::State> {
-        turncoat::engine::aligned(self.scenario, &self.system.protocol, self.states(step))
+        aligned(self.scenario, &self.system.protocol, self.states(step))
     }
 }
 
@@ -175,13 +175,6 @@ impl<P: Protocol> Source for Typed<'_, P> {
     }
 
     fn narrate(&self, step: usize, involved: &[u64], depth: Depth) -> Chapter {
-        turncoat::engine::narrate(
-            self.scenario,
-            &self.system.protocol,
-            self.replay,
-            step,
-            involved,
-            depth,
-        )
+        narrate(self.scenario, &self.system.protocol, self.replay, step, involved, depth)
     }
 }

@@ -5,9 +5,9 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
 use textwrap::core::display_width;
-use turncoat::engine::FaultModel;
+use turncoat::engine::{FaultModel, group};
 use turncoat::{Protocol, Rational};
-use turncoat_harness::engine::replay_command;
+use turncoat_harness::engine::{replay_command, shell_word};
 use turncoat_harness::{Finding, Verdict};
 
 use super::Published;
@@ -44,16 +44,13 @@ impl<P: Protocol> Published<P> {
 
     /// The last column wraps, and has a numeric claim's worst value under its statement.
     fn table(&self) -> String {
-        let rows = self
-            .report
-            .findings
-            .iter()
-            .map(|it| vec![it.id.into(), painted(it.verdict), premise(it)]);
+        let findings = &self.report.findings;
+        let rows = findings.iter().map(|it| vec![it.id.into(), painted(it.verdict), premise(it)]);
         let heading = ["claim", "verdict", "premise"].map(String::from).to_vec();
         let starts = columns(&std::iter::once(heading).chain(rows).collect_vec());
         let width = starts.lines().map(display_width).max().unwrap_or(0) + 2;
         let indent = " ".repeat(width);
-        let ends = self.report.findings.iter().map(|it| (&*it.statement, measure(it)));
+        let ends = findings.iter().map(|it| (&*it.statement, measure(it)));
         let mut rows = starts.lines().zip([("statement", None)].into_iter().chain(ends)).map(
             |(start, (statement, measure))| {
                 let mut texts = [statement].into_iter().chain(measure.as_deref());
@@ -67,11 +64,10 @@ impl<P: Protocol> Published<P> {
     /// What each verdict but `violated` rests on.
     fn bases(&self) -> String {
         let unrefuted = self.report.findings.iter().filter(|it| it.verdict != Verdict::Violated);
-        let basis = |it: &Finding<P>| (it.verdict.to_string(), it.basis.clone());
-        let mut bases = unrefuted.clone().map(basis).unique().map(|shared| {
-            let ids = unrefuted.clone().filter(|it| basis(it) == shared).map(|it| it.id);
-            let heading = wrap(&format!("{}: {}", shared.0, ids.format(", ")), "", "    ");
-            format!("{heading}\n{}", wrap(&shared.1, "  ", "  "))
+        let groups = group(unrefuted.map(|it| (it.id, (it.verdict.to_string(), &it.basis))));
+        let mut bases = groups.into_iter().map(|(ids, (verdict, basis))| {
+            let heading = wrap(&format!("{verdict}: {}", ids.join(", ")), "", "    ");
+            format!("{heading}\n{}", wrap(basis, "  ", "  "))
         });
         bases.join("\n")
     }
@@ -107,7 +103,7 @@ pub fn counterexample<P: Protocol>(finding: &Finding<P>, path: Option<&Path>) ->
 
 /// This program as the user named it, so that a printed command runs where they are.
 pub fn program() -> String {
-    turncoat_harness::engine::shell_word(Path::new(&crate::invoked_as()))
+    shell_word(&crate::invoked_as())
 }
 
 /// Exact where that is short. The JSON is always exact.

@@ -1,7 +1,6 @@
 //! The protocol as the actors see it: with its types hidden, so that they are compiled only once.
 
 use std::any::Any;
-
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
@@ -240,7 +239,7 @@ impl<P: Protocol> Core for Typed<P> {
             let outcome = self.problem.counts_outcomes.then(|| outputs[..setup.correct].to_vec());
             lock(&monitor.outcomes).extend(outcome);
         }
-        monitor.ledger().absorb(system, &ledger);
+        monitor.ledger().absorb(&ledger);
         let witnessed = ledger.reached() & system.witnesses();
         Ok(Judgement { broken: ledger.broken(), witnessed, outputs: self.hide_all(outputs) })
     }

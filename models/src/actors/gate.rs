@@ -23,8 +23,7 @@ impl Gate {
     }
 
     pub(super) fn admits(&self, core: &dyn Core, world: &World) -> bool {
-        let defect = world.actors.actor_states.iter().find_map(|memory| memory.defect.as_ref());
-        if let Some((step, (_, defect))) = defect {
+        if let Some((step, (_, defect))) = world.defects().next() {
             self.trouble.get_or_init(|| format!("a defect in step {step}: {}", defect.detail));
         } else if self.watch.is_spent() || !core.may_expand() {
             let stop = self.watch.stop();

@@ -63,8 +63,6 @@ impl fmt::Debug for World {
                 _ => writeln!(f, "process #{position}: not started")?,
             }
         }
-        let mut defects = self.actors.actor_states.iter().filter_map(|it| it.defect.as_ref());
-        defects
-            .try_for_each(|(_, (position, it))| writeln!(f, "process #{position}: {}", it.detail))
+        self.defects().try_for_each(|(_, (at, it))| writeln!(f, "process #{at}: {}", it.detail))
     }
 }

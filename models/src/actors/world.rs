@@ -5,7 +5,7 @@ use std::sync::Arc;
 use derive_where::derive_where;
 use stateright::actor::{ActorModelAction, ActorModelState};
 
-use super::core::Core;
+use super::core::{Blame, Core};
 use super::post::{Choice, Post};
 use super::process::Process;
 use super::referee::Referee;
@@ -37,10 +37,15 @@ impl World {
         }
     }
 
+    /// Each after its step.
+    pub fn defects(&self) -> impl Iterator<Item = &(usize, Blame)> {
+        self.actors.actor_states.iter().filter_map(|memory| memory.defect.as_ref())
+    }
+
     /// Hands on the run behind any broken claim or misbehaving step function.
     pub fn report(&self, core: &dyn Core) {
         let broken = self.referee().judgement.broken;
-        let defect = self.actors.actor_states.iter().find_map(|memory| memory.defect.as_ref());
+        let defect = self.defects().next();
         let Some(start) = self.referee().start.filter(|_| !broken.is_empty() || defect.is_some())
         else {
             return;

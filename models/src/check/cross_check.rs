@@ -29,10 +29,10 @@ pub(super) fn cross_check<P: Protocol>(
         let unseen_witnesses = system.witnesses() - findings.ledger.reached();
         let watched = claims | unseen_witnesses;
         // A complete search must withstand any adversary, and a bounded one only its own.
-        let sample = if problem.is_complete && run % 2 == 1 {
+        let sample = if problem.scope.is_complete && run % 2 == 1 {
             sampler.run(&Schedule::seeded(run), watched, *horizon, true)
         } else {
-            let mut attack = Attack::new(problem, problem.is_complete);
+            let mut attack = Attack::new(problem, problem.scope.is_complete);
             sampler.run_with(&Schedule::seeded(run), watched, *horizon, &mut |view, dice, lies| {
                 attack.step(view, dice, lies)
             })
@@ -100,8 +100,8 @@ fn add_missed<P: Protocol>(
     scenario: &Scenario<P>,
 ) -> Option<String> {
     let id = system.claims[ledger.broken().iter().next()?].id();
-    findings.scenarios.extend(ledger.broken().iter().map(|it| (it, scenario.clone())));
-    findings.ledger.absorb(system, ledger);
+    findings.add(ledger.broken(), scenario);
+    findings.ledger.absorb(ledger);
     Some(format!("a sampled run breaks {id}, and the search missed it"))
 }
 

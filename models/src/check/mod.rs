@@ -244,10 +244,8 @@ fn confirm_promises<P: Protocol>(
     if plain.stop.is_none() && is_explained {
         return Ok(plain);
     }
-    survey.findings.ledger.absorb(system, &plain.findings.ledger);
-    survey
-        .findings
-        .scenarios
-        .extend(plain.findings.scenarios.into_iter().filter(|it| missed.contains(it.0)));
+    survey.findings.ledger.absorb(&plain.findings.ledger);
+    let runs = plain.findings.scenarios.into_iter().filter(|it| missed.contains(it.0));
+    survey.findings.scenarios.extend(runs);
     Ok(survey)
 }

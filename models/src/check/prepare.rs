@@ -16,7 +16,7 @@ const MOST_USUAL_MESSAGES: usize = 16;
 /// whether fingerprints tell all states apart.
 pub(super) fn prepare<P: Protocol>(problem: &mut Problem<P>) -> Result<(), Error> {
     let mut skips_orders = problem.may_skip_orders();
-    if problem.system.is_vetted() && !skips_orders && !problem.lists_every_message {
+    if problem.system.is_vetted() && !skips_orders && !problem.scope.lists_every_message {
         return Ok(());
     }
     let (mut usual, mut shown) = (vec![Vec::new(); problem.horizon + 1], HashMap::new());

@@ -74,7 +74,7 @@ impl<P: Protocol> Terms<'_, P> {
     /// What a search of `pass` will be worth once it has finished.
     fn coverage(&self, pass: &Pass<P>, faulty: usize) -> Coverage {
         let is_followed = |&it: &usize| self.system.horizon(ClaimSet::only(it)) <= pass.horizon;
-        let (description, is_complete) = (pass.description.clone(), pass.is_complete);
+        let (description, is_complete) = (pass.description.clone(), pass.scope.is_complete);
         let claims = pass.claims.iter().filter(is_followed).collect();
         Coverage { faulty, description, is_complete, claims, is_finished: false }
     }
@@ -106,7 +106,8 @@ impl<P: Protocol> Terms<'_, P> {
                 // stateright does not say why it stopped, so count for ourselves.
                 let is_finished =
                     is_needed && monitor.expanded() == visited && watch.stop().is_none();
-                if is_finished && problem.lists_every_message && !monitor.has_listed.is_set() {
+                if is_finished && problem.scope.lists_every_message && !monitor.has_listed.is_set()
+                {
                     monitor.false_promise.get_or_init(|| NOTHING_LISTED.into());
                 }
                 survey.findings = monitor.close();
@@ -114,13 +115,13 @@ impl<P: Protocol> Terms<'_, P> {
                 survey.false_promise =
                     survey.false_promise.or(monitor.false_promise.get().cloned());
                 if is_finished && self.allowance.is_none() {
-                    let doubt = cross_check(
+                    let Survey { findings, rests_on_promise, doubt, .. } = &mut survey;
+                    *doubt = doubt.take().or(cross_check(
                         &problem,
                         visited,
-                        survey.rests_on_promise,
-                        &mut survey.findings,
-                    )?;
-                    survey.doubt = survey.doubt.or(doubt);
+                        *rests_on_promise,
+                        findings,
+                    )?);
                 }
                 if survey.findings.defect.is_some() {
                     watch.halt(Stop::Fault);

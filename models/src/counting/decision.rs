@@ -80,13 +80,13 @@ enum Node {
 }
 
 /// What a walk down a [`Tree`] calls.
-pub trait Walker {
+pub struct Walker<'a> {
     /// Runs `receive` on this inbox.
-    fn call(&mut self, counts: &[u16]) -> Call;
+    pub call: &'a dyn Fn(&[u16]) -> Call,
     /// The result if a call made other comparisons than an earlier one with the same answers.
-    fn contradiction(&mut self) -> Local;
+    pub contradiction: &'a dyn Fn() -> Local,
     /// Takes inboxes that all have this result, and says whether to go on.
-    fn visit(&mut self, result: Local, inboxes: &Inboxes<'_>) -> bool;
+    pub visit: &'a mut dyn FnMut(Local, &Inboxes<'_>) -> bool,
 }
 
 impl Default for Tree {
@@ -97,14 +97,14 @@ impl Default for Tree {
 
 impl Tree {
     /// Shows `walker` each of `inboxes` once, unless it stops the walk.
-    pub fn walk(&mut self, inboxes: Inboxes<'_>, walker: &mut impl Walker) -> bool {
+    pub fn walk(&mut self, inboxes: Inboxes<'_>, walker: &mut Walker<'_>) -> bool {
         self.walk_from(0, inboxes, walker)
     }
 
-    fn walk_from(&mut self, mut at: usize, inboxes: Inboxes<'_>, walker: &mut impl Walker) -> bool {
+    fn walk_from(&mut self, mut at: usize, inboxes: Inboxes<'_>, walker: &mut Walker<'_>) -> bool {
         loop {
             match &self.0[at] {
-                Node::Leaf(result) => return walker.visit(*result, &inboxes),
+                Node::Leaf(result) => return (walker.visit)(*result, &inboxes),
                 Node::Test { comparison, no } => match inboxes.answer(comparison) {
                     Some(answer) => at = no + usize::from(answer),
                     None => {
@@ -114,8 +114,8 @@ impl Tree {
                     }
                 },
                 Node::Unknown => {
-                    if !self.learn(walker.call(&inboxes.low)) {
-                        self.0[at] = Node::Leaf(walker.contradiction());
+                    if !self.learn((walker.call)(&inboxes.low)) {
+                        self.0[at] = Node::Leaf((walker.contradiction)());
                     }
                 }
             }

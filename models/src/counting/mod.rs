@@ -15,13 +15,14 @@ mod tests;
 
 use std::sync::{Arc, Mutex};
 
-use stateright::{Checker, Model};
 use turncoat::engine::{ClaimSet, Counted, Setup, System};
 use turncoat::{Delivery, Protocol, Scenario};
 use turncoat_harness::Query;
 use turncoat_harness::engine::{Findings, Watch};
 
+use crate::graph;
 use model::{CountingModel, Found, Goal};
+use node::{Branching, Node};
 use rebuild::Run;
 use step::{Memory, Rules};
 
@@ -88,9 +89,7 @@ impl<P: Protocol> Counter<P> {
         let known = Found::new(findings.ledger.clone());
         let (found, states, is_in_doubt) =
             search(rules, &goal, &self.memories, known, query.threads);
-        for (broken, run) in &found.runs {
-            findings.scenarios.extend(broken.iter().map(|position| (position, self.scenario(run))));
-        }
+        found.runs.iter().for_each(|(broken, run)| findings.add(*broken, &self.scenario(run)));
         if let Some((violation, run)) = found.defect {
             findings.defect = Some((violation, self.scenario(&run)));
         }
@@ -105,7 +104,7 @@ impl<P: Protocol> Counter<P> {
         let messages: Vec<_> = messages.iter().cloned().map(Arc::new).collect();
         let lies = run.lies.iter();
         let lies = lies
-            .map(|it| Delivery::new(it.step, it.from, it.to, Arc::clone(&messages[it.message])));
+            .map(|it| Delivery::new(it.step, it.from, it.to, Arc::clone(&messages[*it.message])));
         self.system.scenario(&setup, lies.collect(), run.crashes.clone(), run.losses.clone())
     }
 }
@@ -120,11 +119,12 @@ fn search(
 ) -> (Found, u64, bool) {
     let mut states = 0;
     loop {
-        let model = CountingModel::new(rules.clone(), goal.clone(), memories, found);
-        let checker = model.checker().threads(threads).spawn_dfs().join();
-        states += checker.unique_state_count() as u64;
+        let model = Arc::new(CountingModel::new(rules.clone(), goal.clone(), memories, found));
+        let groups = rules.first_groups();
+        let inputs = Branching { step: 0, origin: None, faulty_leaders: 0, groups, previous: None };
+        states += graph::search(Node::first(inputs), Arc::clone(&model) as _, threads);
         let is_in_doubt;
-        (found, is_in_doubt) = checker.model().findings();
+        (found, is_in_doubt) = model.findings();
         if !is_in_doubt || !rules.reuses_leaders || goal.watch.stop().is_some() {
             return (found, states, is_in_doubt);
         }

@@ -1,9 +1,8 @@
-//! The counting model, as a stateright [`Model`].
+//! Expands the states of the counting model, and tests the claims on them.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use stateright::{Model, Property};
 use turncoat::Violation;
 use turncoat::engine::{ClaimSet, Defect, InState, Ledger, lock};
 use turncoat_harness::Stop;
@@ -13,6 +12,7 @@ use super::class::{Classes, Local};
 use super::node::{Branching, Node, Origin};
 use super::rebuild::{Run, rebuild};
 use super::step::{Memory, Rules};
+use crate::graph::Expand;
 
 /// The most successors of one branching at a time, to bound memory.
 const BATCH: usize = 512;
@@ -96,10 +96,6 @@ impl CountingModel {
         (findings, is_in_doubt)
     }
 
-    fn is_wanted(&self) -> bool {
-        !(self.open() & self.goal.claims).is_empty() && !self.is_given_up.load(Relaxed)
-    }
-
     fn open(&self) -> ClaimSet {
         ClaimSet(self.open.load(Relaxed))
     }
@@ -121,7 +117,7 @@ impl CountingModel {
         successors.insert(0, Node::range(Arc::clone(branching), spread));
     }
 
-    fn expand(&self, memory: &mut Memory, node: &Node, successors: &mut Vec<Node>) {
+    fn branch(&self, memory: &mut Memory, node: &Node, successors: &mut Vec<Node>) {
         let Branching { step, ref origin, faulty_leaders, .. } = *node.branching;
         let classes = node.classes();
         for &(class, _) in &classes {
@@ -166,12 +162,8 @@ impl CountingModel {
             Some(InState { state, correct: if class.is_faulty { 0 } else { size.into() } })
         });
         let (protocol, running) = (&self.rules.protocol, running.collect::<Vec<_>>());
-        let found = match protocol.judge(
-            node.branching.step,
-            &origin.beginning,
-            &running,
-            origin.concerned,
-        ) {
+        let step = node.branching.step;
+        let found = match protocol.judge(step, &origin.beginning, &running, origin.concerned) {
             Ok(found) => found,
             Err((state, defect)) => {
                 return self.report_defect(memory, node, Local::Running(state), defect);
@@ -184,7 +176,7 @@ impl CountingModel {
         if let Some(run) = rebuild(&self.rules, memory, node) {
             let broken = found.broken() - findings.ledger.broken();
             findings.runs.extend((!broken.is_empty()).then_some((broken, run)));
-            protocol.absorb(&mut findings.ledger, &found);
+            findings.ledger.absorb(&found);
             self.has_seen_output.store(findings.ledger.has_seen_output, Relaxed);
             self.open.store(self.goal.open(&findings.ledger).0, Relaxed);
         } else {
@@ -195,7 +187,7 @@ impl CountingModel {
 
     fn is_news(&self, known: &Ledger, found: &Ledger) -> bool {
         let mut both = known.clone();
-        self.rules.protocol.absorb(&mut both, found);
+        both.absorb(found);
         both.has_seen_output != known.has_seen_output
             || both.records.iter().zip(&known.records).any(|(new, old)| {
                 (new.reached, new.broken, &new.worst) != (old.reached, old.broken, &old.worst)
@@ -207,30 +199,14 @@ impl CountingModel {
             return self.is_given_up.store(true, Relaxed);
         };
         let index = run.ends.iter().position(|&end| end == culprit).unwrap_or_default();
-        lock(&self.findings)
-            .defect
-            .get_or_insert((defect.at(node.branching.step, index as u64), run));
+        let violation = defect.at(node.branching.step, index as u64);
+        lock(&self.findings).defect.get_or_insert((violation, run));
         self.goal.watch.halt(Stop::Fault);
     }
 }
 
-impl Model for CountingModel {
-    type State = Node;
-    /// Finding the choices does all the work, so an action is simply the state that it leads to.
-    type Action = Node;
-
-    fn init_states(&self) -> Vec<Node> {
-        let groups = self.rules.first_groups();
-        vec![Node::first(Branching {
-            step: 0,
-            origin: None,
-            faulty_leaders: 0,
-            groups,
-            previous: None,
-        })]
-    }
-
-    fn actions(&self, node: &Node, successors: &mut Vec<Node>) {
+impl Expand<Node> for CountingModel {
+    fn expand(&self, node: &Node, successors: &mut Vec<Node>) {
         let origin = node.branching.origin.as_ref();
         let is_moot = origin.is_some_and(|origin| (origin.concerned & self.open()).is_empty());
         if is_moot && !self.awaits_output() {
@@ -246,19 +222,12 @@ impl Model for CountingModel {
             return self.spread(node, successors);
         }
         let mut memory = lock(&self.memories).pop().unwrap_or_default();
-        self.expand(&mut memory, node, successors);
+        self.branch(&mut memory, node, successors);
         lock(&self.memories).push(memory);
     }
 
-    fn next_state(&self, _: &Node, successor: Node) -> Option<Node> {
-        Some(successor)
-    }
-
-    /// The claims are tested during expansion, where a path can be rebuilt before it is believed.
-    /// So stateright only needs to know when to stop.
-    fn properties(&self) -> Vec<Property<Self>> {
-        vec![Property::always("the search goes on", |model: &Self, _| {
-            model.is_wanted() && model.goal.watch.stop().is_none()
-        })]
+    fn is_wanted(&self) -> bool {
+        let is_stopped = self.is_given_up.load(Relaxed) || self.goal.watch.stop().is_some();
+        !is_stopped && !(self.open() & self.goal.claims).is_empty()
     }
 }

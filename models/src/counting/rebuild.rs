@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use turncoat::engine::Ordered;
-use turncoat::{Crash, Loss};
+use turncoat::{Crash, Delivery, Loss};
 
 use super::class::{Class, Local};
 use super::node::Node;
@@ -15,20 +15,11 @@ pub struct Run {
     pub inputs: Vec<u32>,
     /// The indices of the faulty processes.
     pub faulty: Vec<usize>,
-    pub lies: Vec<Lie>,
+    pub lies: Vec<Delivery<usize>>,
     pub losses: Vec<Loss>,
     pub crashes: Vec<Crash>,
     /// How each process ends, by index.
     pub ends: Vec<Local>,
-}
-
-#[derive(Clone)]
-pub struct Lie {
-    pub step: usize,
-    /// A position among the traitors.
-    pub from: usize,
-    pub to: usize,
-    pub message: usize,
 }
 
 #[derive(Clone, Default)]
@@ -132,7 +123,7 @@ impl Builder<'_> {
         let is_traitor = |part: &Part| part.class.is_faulty && !self.rules.model.runs_faulty();
         match (parts.iter().position(|part| part.leads), *word) {
             (Some(from), Some(message)) if is_traitor(&parts[from]) => {
-                self.run.lies.push(Lie { step, from, to, message });
+                self.run.lies.push(Delivery::new(step, from, to, message));
             }
             (Some(from), None) if parts[from].message.is_some() => {
                 self.run.losses.push(Loss::new(step, from, to));
@@ -145,7 +136,7 @@ impl Builder<'_> {
             let senders = parts.iter().positions(|it| !it.leads && it.message == Some(message));
             let sent = senders.clone().count();
             let liars = traitors.by_ref().take(wanted.saturating_sub(sent));
-            self.run.lies.extend(liars.map(|from| Lie { step, from, to, message }));
+            self.run.lies.extend(liars.map(|from| Delivery::new(step, from, to, message)));
             let unheard =
                 senders.rev().filter(|&it| it != to && self.rules.may_lose(step, &parts[it]));
             let unheard = unheard.take(sent.saturating_sub(wanted));

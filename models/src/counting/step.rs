@@ -286,12 +286,10 @@ impl Rules {
         receiver: &Part,
         visit: &mut dyn FnMut(Class, Option<usize>, &Inboxes<'_>) -> bool,
     ) {
-        let mut visit = |local, leader, inboxes: &Inboxes<'_>| {
-            visit(self.class_after(step, receiver, local), leader, inboxes)
-        };
+        let class = |local| self.class_after(step, receiver, local);
         let Some(state) = choice.receiver_state(receiver) else {
             let nothing = &Inboxes::new(Counts::new(), &[], 0);
-            visit(choice.broken.unwrap_or(Local::Absent), None, nothing);
+            visit(class(choice.broken.unwrap_or(Local::Absent)), None, nothing);
             return;
         };
         let mut sent = Counts::from_elem(0, self.messages);
@@ -323,7 +321,11 @@ impl Rules {
                 certain[message] += 1;
             }
             let tree = memory.trees.entry((step, state, leader)).or_default();
-            let walker = &mut Receiver { rules: self, step, state, leader, visit: &mut visit };
+            let walker = &mut Walker {
+                call: &|counts| self.receive(step, state, counts, leader),
+                contradiction: &|| self.contradiction(step),
+                visit: &mut |local, inboxes| visit(class(local), leader, inboxes),
+            };
             if !tree.walk(Inboxes::new(certain, &sent, traitors), walker) {
                 return;
             }
@@ -348,36 +350,20 @@ impl Rules {
         defects.push(defect);
         Local::Broken(defects.len() as u32 - 1)
     }
-}
 
-struct Receiver<'a, V> {
-    rules: &'a Rules,
-    step: usize,
-    state: u32,
-    leader: Option<usize>,
-    visit: &'a mut V,
-}
-
-impl<V: FnMut(Local, Option<usize>, &Inboxes<'_>) -> bool> Walker for Receiver<'_, V> {
-    fn call(&mut self, counts: &[u16]) -> Call {
+    fn receive(&self, step: usize, state: u32, counts: &[u16], leader: Option<usize>) -> Call {
         let counts: Vec<_> = counts.iter().map(|&count| usize::from(count)).collect();
-        let (comparisons, result) =
-            self.rules.protocol.receive(self.step, self.state, &counts, self.leader);
-        (comparisons, result.map_or_else(|defect| self.rules.broken(defect), Local::Running))
+        let (comparisons, result) = self.protocol.receive(step, state, &counts, leader);
+        (comparisons, result.map_or_else(|defect| self.broken(defect), Local::Running))
     }
 
-    fn contradiction(&mut self) -> Local {
+    fn contradiction(&self, step: usize) -> Local {
         // The result may still be a function of the inbox, so this refutes nothing.
         let detail = format!(
-            "in step {}, `receive` compares its counts in an order that varies from call to call; \
-             if it goes through a `HashMap` or `HashSet`, use a `BTreeMap` or `BTreeSet`",
-            self.step
+            "in step {step}, `receive` compares its counts in an order that varies from call to \
+             call; if it goes through a `HashMap` or `HashSet`, use a `BTreeMap` or `BTreeSet`"
         );
-        self.rules.protocol.refuse(&detail);
-        self.rules.broken(Defect { claim: DETERMINISTIC, detail })
-    }
-
-    fn visit(&mut self, result: Local, inboxes: &Inboxes<'_>) -> bool {
-        (self.visit)(result, self.leader, inboxes)
+        self.protocol.refuse(&detail);
+        self.broken(Defect { claim: DETERMINISTIC, detail })
     }
 }

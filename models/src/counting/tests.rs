@@ -11,7 +11,6 @@ use turncoat_harness::Query;
 use turncoat_harness::engine::{Findings, Watch, open};
 
 use super::Counter;
-
 use crate::{Check, direct};
 
 const SEEDS: usize = 18;

@@ -5,9 +5,9 @@
 //! for each. Global states that lead to the same [`Successors`] share all that follows.
 
 mod global;
-mod graph;
 mod last_step;
 mod model;
+mod node;
 mod states;
 mod successors;
 
@@ -16,9 +16,10 @@ use std::sync::Arc;
 use turncoat::Protocol;
 use turncoat::engine::digest;
 
+use crate::graph::Expand;
 use crate::problem::Problem;
-use graph::{Choices, Expand, Kind, Node};
 use model::Direct;
+use node::{Choices, Kind, Node};
 use states::{Global, Successors};
 
 /// The most successors of one state. More are unrolled in batches, to bound memory.
@@ -26,11 +27,11 @@ const BATCH: usize = 512;
 
 /// Returns the number of distinct states.
 pub(crate) fn search<P: Protocol>(problem: &Arc<Problem<P>>, threads: usize) -> u64 {
-    graph::search(Box::new(Direct::new(problem)), threads)
+    node::search(Arc::new(Direct::new(problem)), threads)
 }
 
 /// Depth-first search takes the last successor first, so the rest of a batch goes in first.
-impl<P: Protocol> Expand for Direct<P> {
+impl<P: Protocol> Expand<Node> for Direct<P> {
     fn expand(&self, node: &Node, nodes: &mut Vec<Node>) {
         if !self.problem.monitor.may_expand() {
             return;
@@ -47,7 +48,7 @@ impl<P: Protocol> Expand for Direct<P> {
         });
     }
 
-    fn has_open_claims(&self) -> bool {
+    fn is_wanted(&self) -> bool {
         self.problem.monitor.has_open_claims()
     }
 }

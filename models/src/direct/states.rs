@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use turncoat::engine::{Order, Published, System};
 use turncoat::{Protocol, Scenario};
 
-use super::graph::Choices;
+use super::node::Choices;
 use crate::problem::{Action, Start, Trace};
 
 /// One value for each process that runs.

@@ -41,14 +41,12 @@ impl<P: Protocol> Direct<P> {
         let is_careful = self.is_careful(global);
         let mut sent: Vec<Option<P::Message>> = Vec::with_capacity(states.len());
         for (position, state) in states.iter().enumerate() {
-            sent.push(match crashed_in[position] {
-                Some(_) => None,
-                None if repeats[position] => sent[position - 1].clone(),
-                None => system
-                    .send(step, state, is_careful)
-                    .map_err(|it| report((position, it)))
-                    .ok()?,
-            });
+            let message = match crashed_in[position] {
+                Some(_) => Ok(None),
+                None if repeats[position] => Ok(sent[position - 1].clone()),
+                None => system.send(step, state, is_careful),
+            };
+            sent.push(message.map_err(|it| report((position, it))).ok()?);
         }
         system.publish(&mut published, &start.setup, &sent).map_err(report).ok()?;
         let view = system.view(step, &start.setup, states, &sent, &published);

@@ -37,11 +37,8 @@ impl<P: Protocol> Problem<P> {
         let n = self.system.config.n;
         let first =
             if self.system.model.faults == Faults::Crash { n - self.request.faulty } else { n };
-        (first..n)
-            .filter(|&position| crashed_in[position].is_none())
-            .collect_vec()
-            .into_iter()
-            .powerset()
+        let alive = (first..n).filter(|&position| crashed_in[position].is_none()).collect_vec();
+        alive.into_iter().powerset()
     }
 }
 
@@ -53,7 +50,7 @@ impl<'a, P: Protocol> Round<'a, P> {
         links: Links,
     ) -> Self {
         let mut unlisted = Vec::new();
-        if problem.lists_every_message {
+        if problem.scope.lists_every_message {
             let listed =
                 problem.system.alphabet(&problem.plans[start.plan], &view, 0).unwrap_or_default();
             if !listed.is_empty() {

@@ -67,7 +67,6 @@ impl<P: Protocol> Monitor<P> {
         Self {
             system: Arc::clone(system),
             allowance,
-
             claims,
             watch: Arc::clone(watch),
             broken: AtomicU64::new(findings.ledger.broken().0),
@@ -121,7 +120,7 @@ impl<P: Protocol> Monitor<P> {
         let new = broken - ClaimSet(self.broken.fetch_or(broken.0, Relaxed));
         if !new.is_empty() {
             let scenario = run();
-            lock(&self.findings).scenarios.extend(new.iter().map(|it| (it, scenario.clone())));
+            lock(&self.findings).add(new, &scenario);
         }
     }
 
@@ -138,9 +137,7 @@ impl<P: Protocol> Monitor<P> {
     pub fn close(&self) -> Findings<P> {
         let mut findings =
             std::mem::replace(&mut *lock(&self.findings), Findings::new(&self.system));
-        self.shards
-            .iter()
-            .for_each(|shard| findings.ledger.absorb(&self.system, &lock(&shard.ledger)));
+        self.shards.iter().for_each(|shard| findings.ledger.absorb(&lock(&shard.ledger)));
         findings
     }
 

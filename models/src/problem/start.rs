@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use turncoat::engine::{ClaimSet, Pass, Setup, System, lock};
+use turncoat::engine::{ClaimSet, Pass, Scope, Setup, System, lock};
 use turncoat::{Crash, Delivery, Error, Inputs, Links, Loss, Plan, Protocol, Request, Scenario};
 
 use super::monitor::Monitor;
@@ -18,9 +18,7 @@ pub(crate) struct Problem<P: Protocol> {
     /// Their ids, for [`Protocol::forget`].
     ids: Vec<&'static str>,
     pub horizon: usize,
-    pub is_complete: bool,
-    pub lists_every_message: bool,
-    has_one_list: bool,
+    pub scope: Scope,
     pub counts_outcomes: bool,
     /// For each step from 0, some messages that correct processes send in it.
     pub usual_messages: Vec<Vec<P::Message>>,
@@ -61,9 +59,7 @@ impl<P: Protocol> Problem<P> {
             claims: pass.claims,
             ids: pass.claims.iter().map(|position| system.claims[position].id()).collect(),
             horizon: pass.horizon,
-            is_complete: pass.is_complete,
-            lists_every_message: pass.lists_every_message,
-            has_one_list: pass.has_one_list,
+            scope: pass.scope,
             counts_outcomes: system.config.n <= LARGEST_N_WITH_OUTCOMES
                 && pass.plays_to_the_end
                 && pass.horizon == system.protocol.steps(),
@@ -79,7 +75,7 @@ impl<P: Protocol> Problem<P> {
     pub fn may_skip_orders(&self) -> bool {
         let protocol = &self.system.protocol;
         self.request.uses("symmetry")
-            && self.has_one_list
+            && self.scope.has_one_list
             && protocol.links() != Links::Indexed
             && matches!(protocol.inputs(), Inputs::AnyOf(_))
     }

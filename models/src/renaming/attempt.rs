@@ -190,7 +190,7 @@ impl<'a> Attempt<'a> {
         parts.extend(rounds.map(|rounds| format!("rounds-{rounds}")));
         parts.extend(tweaks.iter().chain([&lemma.name]).cloned());
         let path = folder.join(parts.join("-") + ".smt2");
-        write_atomically(&path, lemma.text(subject).as_bytes())
+        write_atomically(&path, &|file| file.write_all(lemma.text(subject).as_bytes()))
             .map_err(|error| Error::new(format!("cannot write {path:?}: {error}")))?;
         Ok(Some(path))
     }

@@ -52,7 +52,7 @@ impl<'a, P: Protocol> Drafter<'a, P> {
         }
         let silence = || Lies::new(correct, view.faulty);
         drafts.push(silence());
-        let alike = if self.supply.has_one_list { correct } else { 1 };
+        let alike = if self.supply.source.has_one_list { correct } else { 1 };
         for receivers in (0..correct).step_by(alike).map(|first| first..first + alike) {
             let mut choices =
                 self.supply.choices(view, receivers.start, self.width, &mut self.reach, dice);
@@ -64,7 +64,7 @@ impl<'a, P: Protocol> Drafter<'a, P> {
                 continue;
             }
             if receivers.start == 0 {
-                let most = if self.supply.has_one_list { choices.len() } else { self.width };
+                let most = if self.supply.source.has_one_list { choices.len() } else { self.width };
                 patterns = draw_patterns(self.width.min(most), view.faulty, dice);
                 drafts.extend(patterns.iter().map(|_| silence()));
             }
@@ -94,7 +94,7 @@ impl<'a, P: Protocol> Drafter<'a, P> {
             copies.extend(fresh.get(dice.below(fresh.len())).copied().cloned());
             copies.extend(self.seen.get(dice.below(self.seen.len())).cloned());
         }
-        if self.supply.alters {
+        if self.supply.source.generator.is_some() {
             let altered: Vec<_> = copies.iter().map(|it| neighbour(it, dice)).collect();
             copies.extend(altered);
         }

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::Drafts;
-use crate::engine::{Execution, Inbox, Order, Setup};
+use crate::engine::{Execution, Order, Setup};
 use crate::{Dice, Lies, Protocol};
 
 /// How one step divides the receivers.
@@ -135,7 +135,8 @@ impl Effects {
             states.clear();
             for (row, Candidate { draft, unheard }) in candidates.iter().enumerate() {
                 let mut inbox = run.inbox(to, |from| drafts[*draft].get(to, from));
-                withhold(run, to, unheard, &mut inbox);
+                let lost = unheard.iter().filter(|&&from| run.may_lose(from, to));
+                lost.for_each(|&from| inbox[run.setup.link(run.links, to, from)] = None);
                 let state = effect(run, to, &inbox);
                 let number = states.iter().position(|it| *it == state).unwrap_or(states.len());
                 states.extend((number == states.len()).then_some(state));
@@ -175,18 +176,6 @@ impl Effects {
             }
         }
         (0..).zip(wanted).map(|(place, number)| first_with(place, number).unwrap_or(0)).collect()
-    }
-}
-
-/// Takes the messages of `senders` out of an inbox of `to`, where the fault model allows that.
-fn withhold<P: Protocol>(
-    run: &Execution<'_, P>,
-    to: usize,
-    senders: &[usize],
-    inbox: &mut Inbox<'_, P::Message>,
-) {
-    for &from in senders.iter().filter(|&&from| run.may_lose(from, to)) {
-        inbox[run.setup.link(run.system.protocol.links(), to, from)] = None;
     }
 }
 

@@ -192,6 +192,5 @@ fn alive<P: Protocol>(run: &Execution<'_, P>, first: usize) -> Vec<usize> {
 fn misses<P: Protocol>(run: &Execution<'_, P>, from: usize, to: usize) -> bool {
     let mut inbox = run.inbox(to, |_| None);
     let with = effect(run, to, &inbox);
-    let link = run.setup.link(run.system.protocol.links(), to, from);
-    inbox[link].take().is_some() && effect(run, to, &inbox) != with
+    inbox[run.setup.link(run.links, to, from)].take().is_some() && effect(run, to, &inbox) != with
 }

@@ -4,6 +4,7 @@ use arbitrary::Unstructured;
 
 use crate::adversary::Generator;
 use crate::engine::System;
+use crate::engine::passes::NO_ADVERSARY;
 use crate::{Dice, Error, Move, Plan, Protocol, Request, View};
 
 /// The plans of an adversary may never end.
@@ -17,9 +18,10 @@ const MOST_MOVES: usize = 1 << 18;
 pub(super) struct Source<P: Protocol> {
     plans: Vec<Plan<P>>,
     has_more_plans: bool,
-    generator: Option<Generator<P>>,
+    /// With one, copies of correct messages are also changed a little.
+    pub generator: Option<Generator<P>>,
     /// Whether all receivers have the same choices.
-    has_one_list: bool,
+    pub has_one_list: bool,
     /// Whether traitors may also send what correct processes have. A bounded adversary may be
     /// bounded on purpose, as one that stands in for signatures is.
     may_copy: bool,
@@ -27,13 +29,10 @@ pub(super) struct Source<P: Protocol> {
 
 /// The part of a [`Source`] that one run draws from.
 pub(super) struct Supply<'a, P: Protocol> {
+    pub source: &'a Source<P>,
     plan: Option<&'a Plan<P>>,
-    generator: Option<Generator<P>>,
     most_moves: usize,
-    pub has_one_list: bool,
     pub copies: bool,
-    /// Whether it also changes those copies a little.
-    pub alters: bool,
 }
 
 /// What the traitors may send one receiver in one step, besides nothing.
@@ -74,12 +73,12 @@ impl<P: Protocol> Source<P> {
             plans: it.plans.by_ref().take(MOST_PLANS).collect(),
             has_more_plans: it.plans.next().is_some(),
             generator: it.generator,
-            has_one_list: it.has_one_list,
-            may_copy: it.lists_every_message || system.catalog.has_signatures,
+            has_one_list: it.scope.has_one_list,
+            may_copy: it.scope.lists_every_message || system.catalog.has_signatures,
         });
         let sources: Vec<_> =
             sources.filter(|it| !it.plans.is_empty() || it.generator.is_some()).collect();
-        if sources.is_empty() { Err(system.lacks_adversary()) } else { Ok(sources) }
+        if sources.is_empty() { Err(system.error(NO_ADVERSARY)) } else { Ok(sources) }
     }
 
     pub fn limit(&self) -> Option<String> {
@@ -91,14 +90,9 @@ impl<P: Protocol> Source<P> {
         while !self.has_one_list && most_moves < MOST_MOVES && dice.one_in(2) {
             most_moves *= 2;
         }
-        Supply {
-            plan: self.plans.get(dice.below(self.plans.len())),
-            generator: self.generator,
-            most_moves,
-            has_one_list: self.has_one_list,
-            copies: self.generator.is_some() || self.may_copy && dice.one_in(4),
-            alters: self.generator.is_some(),
-        }
+        let plan = self.plans.get(dice.below(self.plans.len()));
+        let copies = self.generator.is_some() || self.may_copy && dice.one_in(4);
+        Supply { source: self, plan, most_moves, copies }
     }
 }
 
@@ -113,7 +107,7 @@ impl<P: Protocol> Supply<'_, P> {
         dice: &mut Dice<'_>,
     ) -> Choices<P::Message> {
         let Some(plan) = self.plan else {
-            let generate = |_| self.generator?(&mut Unstructured::new(&bytes(dice))).ok();
+            let generate = |_| self.source.generator?(&mut Unstructured::new(&bytes(dice))).ok();
             return Choices::Each((0..count).filter_map(generate).collect());
         };
         if let Some(messages) = plan.alphabet(view, to) {

@@ -4,12 +4,11 @@ mod descent;
 mod oracle;
 mod walk;
 
+use super::System;
+use crate::{Error, Protocol, Scenario};
 use descent::descend;
 use oracle::Oracle;
 use walk::walk;
-
-use super::System;
-use crate::{Error, Protocol, Scenario};
 
 /// A scenario that breaks the same claim as the one it was made from.
 pub struct Shrunk<P: Protocol> {

@@ -68,20 +68,13 @@ fn perturb<P: Protocol>(protocol: &P, scenario: &mut Scenario<P>, dice: &mut Dic
     let chosen = dice.below(deliveries.len());
     let mut copy = deliveries[chosen].clone();
     let (from, to) = (dice.below(scenario.faulty.len()), dice.below(scenario.correct.len()));
-    let swap = |value: &mut usize, a, b| {
-        *value = if *value == a {
-            b
-        } else if *value == b {
-            a
-        } else {
-            *value
-        }
-    };
+
     match dice.below(6) {
         0 => {
             let last = if dice.one_in(2) { copy.step } else { usize::MAX };
             let affected = deliveries.iter_mut().filter(|it| (copy.step..=last).contains(&it.step));
-            return affected.for_each(|it| swap(&mut it.to, copy.to, to));
+            let swapped = affected.filter(|it| [copy.to, to].contains(&it.to));
+            return swapped.for_each(|it| it.to = if it.to == to { copy.to } else { to });
         }
         1 => {
             copy.step = if dice.one_in(2) {

@@ -12,11 +12,8 @@ pub fn shortfalls(
 ) -> impl Iterator<Item = usize> + use<> {
     let step = view.step;
     let (support, quorums) = if step < TIMELY_STEP {
-        let echoes = view
-            .sent
-            .iter()
-            .filter(|it| matches!(it, Some(Message::Echo(ids)) if ids.contains(id)));
-        (echoes.count(), [Some(rules.echo_quorum), None, None])
+        let echoes = |it: &&_| matches!(it, Some(Message::Echo(ids)) if ids.contains(id));
+        (view.sent.iter().filter(echoes).count(), [Some(rules.echo_quorum), None, None])
     } else {
         let is_last = step == rules.selection_steps;
         let quorums = [

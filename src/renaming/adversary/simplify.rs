@@ -123,15 +123,8 @@ fn with_one_rank_rounder(vote: &Vote) -> impl Iterator<Item = Vote> {
         let to_grid = |parts: i64| (rank * &parts.into()).round() / parts.into();
         let mut rounder = Vec::new();
         if *rank > far || *rank < -&far {
-            let nearer = |divisor: i64| (rank / &divisor.into()).round();
-            rounder.extend([
-                Rational::ZERO,
-                far.clone(),
-                -&far,
-                nearer(1 << 32),
-                nearer(10),
-                nearer(2),
-            ]);
+            rounder.extend([Rational::ZERO, far.clone(), -&far]);
+            rounder.extend([1_i64 << 32, 10, 2].map(|divisor| (rank / &divisor.into()).round()));
         }
         if rank.floor() != *rank {
             rounder.extend([rank.floor(), rank.floor() + Rational::ONE]);

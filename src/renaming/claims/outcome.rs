@@ -8,7 +8,7 @@ use crate::renaming::algorithms::Renaming;
 use crate::{Bound, Outcome, Rational};
 
 /// The position, id and name of each process that has a name.
-fn named<'a>(
+pub(super) fn named<'a>(
     outcomes: &'a [Outcome<'a, Renaming>],
 ) -> impl Iterator<Item = (usize, u64, &'a Rational)> + Clone {
     outcomes.iter().enumerate().filter_map(|(p, it)| Some((p, *it.input, it.output?)))

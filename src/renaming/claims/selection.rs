@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::common::{Claim, timely_anywhere};
 use super::id::ClaimId;
+use super::outcome::named;
 use crate::renaming::algorithms::Renaming;
 use crate::renaming::algorithms::ranked::validation_set;
 use crate::renaming::data::{IdSet, ranked_anywhere};
@@ -64,8 +65,7 @@ pub(super) fn names_are_tight(rules: &VotingRules) -> Claim {
         .bounded(Bound::AtMost(rules.size.n.into()))
         .after(end(rules), measure_accepted)
         .on_outputs(|outcomes, judge| {
-            for (p, name) in outcomes.iter().enumerate().filter_map(|(p, it)| Some((p, it.output?)))
-            {
+            for (p, _, name) in named(outcomes) {
                 judge.measure(name, [p], |[p]| format!("process {p} has the name {name}"));
             }
         })

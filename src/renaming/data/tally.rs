@@ -1,4 +1,4 @@
-use std::ops::{Deref, DerefMut};
+use std::slice::{Iter, IterMut};
 
 use serde::Serialize;
 
@@ -38,18 +38,12 @@ impl<T: Default> Tally<T> {
     pub fn get(&self, id: Id) -> Option<&T> {
         self.0.binary_search_by_key(&id, |&(id, _)| id).ok().map(|position| &self.0[position].1)
     }
-}
 
-impl<T> Deref for Tally<T> {
-    type Target = [(Id, T)];
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
+    pub fn iter(&self) -> Iter<'_, (Id, T)> {
+        self.0.iter()
     }
-}
 
-impl<T> DerefMut for Tally<T> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
+    pub fn iter_mut(&mut self) -> IterMut<'_, (Id, T)> {
+        self.0.iter_mut()
     }
 }

@@ -113,3 +113,14 @@ impl<'a> Columns<'a> {
         &mut self.column
     }
 }
+
+#[test]
+fn the_ids_of_some_votes_are_their_union() {
+    use itertools::Itertools;
+    let vote = |ids: Vec<Id>| ids.into_iter().map(|id| (id, Rational::ONE)).collect::<Vote>();
+    let all = (0..4).powerset().map(vote).collect_vec();
+    for votes in (0..4).flat_map(|count| all.iter().permutations(count)) {
+        let union: IdSet = votes.iter().flat_map(|it| it.ids()).collect();
+        assert_eq!(ids_of(votes.iter().map(|it| &it[..])), union);
+    }
+}

@@ -32,13 +32,8 @@ pub(super) fn echoes(rules: &TwoStepRules, story: &mut Story<'_>) {
     let turns = story.turns;
     let ids = ranked_ids(turns);
     let differs = |&id: &Id| !turns.iter().map(|turn| share(turn, id)).all_equal();
-    tell_ids(
-        story,
-        "Echoes counted for id",
-        &ids,
-        ids.iter().copied().filter(differs),
-        |turn, id| Some(share(turn, id).to_string()),
-    );
+    let describe = |turn: &Turn<'_>, id| Some(share(turn, id).to_string());
+    tell_ids(story, "Echoes counted for id", &ids, ids.iter().copied().filter(differs), describe);
 }
 
 /// What `id` adds to the names at and above it.

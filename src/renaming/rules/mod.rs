@@ -7,13 +7,4 @@ mod tweaks;
 
 pub use size::Size;
 pub use table::{Edition, Rules, TwoStepRules, Validation, Variant, VotingRules};
-pub use tweaks::Tweak;
-
-use crate::{Config, Error};
-
-/// The rules of a configuration, with its tweaks applied.
-pub fn read(config: &Config) -> Result<Rules, Error> {
-    let mut rules = Rules::untweaked(config)?;
-    tweaks::apply(config, &mut rules)?;
-    Ok(rules)
-}
+pub use tweaks::{Tweak, read};

@@ -104,12 +104,11 @@ pub struct TwoStepRules {
 
 impl Rules {
     pub(super) fn untweaked(config: &Config) -> Result<Self, Error> {
-        let size = Size { n: config.n, t: config.t };
         let variant = Variant::parse("protocol", &config.protocol)?;
         let edition = Edition::parse("edition", &config.edition)?;
-        let voting = || VotingRules::new(config, size, variant == Variant::Constant, edition);
+        let voting = || VotingRules::new(config, variant == Variant::Constant, edition);
         match (variant, edition) {
-            (Variant::TwoStep, _) => TwoStepRules::new(config, size, edition).map(Self::TwoStep),
+            (Variant::TwoStep, _) => TwoStepRules::new(config, edition).map(Self::TwoStep),
             (_, Edition::Weighted) => voting().map(Self::Weighted),
             _ => voting().map(Self::Voting),
         }
@@ -135,14 +134,9 @@ impl Rules {
 }
 
 impl VotingRules {
-    fn new(
-        config: &Config,
-        size: Size,
-        is_constant: bool,
-        edition: Edition,
-    ) -> Result<Self, Error> {
-        let Size { n, t } = size;
-        let protocol = &config.protocol;
+    fn new(config: &Config, is_constant: bool, edition: Edition) -> Result<Self, Error> {
+        let Config { n, t, ref protocol, .. } = *config;
+        let size = Size { n, t };
         if n <= 2 * t {
             return Err(Error::new(format!(
                 "{protocol} is undefined at N = {n}, t = {t}: trimming leaves no vote unless N > 2t"
@@ -250,18 +244,15 @@ impl Edition {
 }
 
 impl TwoStepRules {
-    fn new(config: &Config, size: Size, edition: Edition) -> Result<Self, Error> {
+    fn new(config: &Config, edition: Edition) -> Result<Self, Error> {
+        let Config { n, t, edition: ref name, .. } = *config;
         if edition != Edition::Paper {
-            return Err(Error::new(format!(
-                "two-step has no edition {}, only paper",
-                config.edition
-            )));
+            return Err(Error::new(format!("two-step has no edition {name}, only paper")));
         }
         if config.rounds.is_some() {
             return Err(Error::new("two-step has no voting steps, so it has no rounds to set"));
         }
-        let Size { n, t } = size;
-        let (cap, most_ids) = (Some(n - t), Some(n));
+        let (size, cap, most_ids) = (Size { n, t }, Some(n - t), Some(n));
         Ok(Self { size, cap, needs_announcement: true, most_ids, overlap_quorum: n - t })
     }
 }

@@ -95,7 +95,9 @@ impl Tweak {
     }
 }
 
-pub(super) fn apply(config: &Config, rules: &mut Rules) -> Result<(), Error> {
+/// The rules of a configuration, with its tweaks applied.
+pub fn read(config: &Config) -> Result<Rules, Error> {
+    let mut rules = Rules::untweaked(config)?;
     let mut touched: Vec<(&str, &str)> = Vec::new();
     let tweaks = config.tweaks.iter().map(|name| Tweak::parse("tweak", name));
     for tweak in tweaks.collect::<Result<BTreeSet<_>, _>>()? {
@@ -104,7 +106,7 @@ pub(super) fn apply(config: &Config, rules: &mut Rules) -> Result<(), Error> {
             return Err(Error::new(format!("the tweaks {other} and {name} alter the same rule")));
         }
         touched.push((name, rule));
-        match (change, &mut *rules) {
+        match (change, &mut rules) {
             (Voting(editions, change), Rules::Voting(rules) | Rules::Weighted(rules))
                 if editions.contains(&rules.edition) =>
             {
@@ -123,7 +125,7 @@ pub(super) fn apply(config: &Config, rules: &mut Rules) -> Result<(), Error> {
             }
         }
     }
-    Ok(())
+    Ok(rules)
 }
 
 fn check_defined(rules: &VotingRules) -> Result<(), &'static str> {

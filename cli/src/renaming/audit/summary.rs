@@ -1,8 +1,8 @@
 //! The audit on one screen. Each sentence is made from the verdicts.
 
 use itertools::Itertools;
-use turncoat::engine::Ordered;
 use turncoat::engine::renaming::ClaimId;
+use turncoat::engine::{Ordered, group};
 use turncoat_harness::Verdict;
 use turncoat_harness::engine::replay_command;
 
@@ -105,32 +105,23 @@ fn violation(entry: &Entry<'_>) -> String {
 
 /// For each size, `violated` if any of `entries` is, and else the weakest of their verdicts.
 fn verdicts(entries: &[&Entry<'_>]) -> String {
-    let by_size = entries.iter().into_group_map_by(|it| it.size()).into_iter();
-    let worst = by_size.ordered_by_key(|(size, _)| *size).filter_map(|((n, t), entries)| {
+    let by_size = group(entries.iter().map(|it| (it, it.size()))).into_iter();
+    let worst = by_size.ordered_by_key(|it| it.1).filter_map(|(entries, (n, t))| {
         let worst = entries.into_iter().max_by_key(|it| (it.is_violated(), it.weakness()))?;
-        Some((worst.finding.verdict, format!("({n},{t})")))
+        Some((painted(worst.finding.verdict), format!("({n},{t})")))
     });
-    let runs = worst.chunk_by(|(verdict, _)| *verdict);
-    let run = |(verdict, sizes)| {
-        format!(
-            "{} at {}",
-            painted(verdict),
-            Iterator::map(sizes, |(_, it): (Verdict, String)| it).format(" ")
-        )
-    };
-    runs.into_iter().map(run).join(", ")
+    let worst = worst.collect_vec();
+    let runs = worst.chunk_by(|a, b| a.0 == b.0);
+    runs.map(|run| format!("{} at {}", run[0].0, run.iter().map(|it| &it.1).format(" "))).join(", ")
 }
 
 fn repair_table(audit: &Audit<'_>) -> String {
-    let repairs = repairs(audit);
     let mut rows = vec![vec!["The repairs".into(), "its theorem, and bits".into()]];
-    for (edition, protocol) in
-        repairs.iter().map(|it| (it.edition(), it.protocol())).unique().ordered_by_key(|it| it.0)
-    {
-        let own = repairs.iter().filter(|it| (it.edition(), it.protocol()) == (edition, protocol));
-        let main = own.clone().filter(|it| is_promised(it)).copied().collect_vec();
+    let groups = group(repairs(audit).into_iter().map(|it| (it, (it.edition(), it.protocol()))));
+    for (own, (edition, protocol)) in groups.into_iter().ordered_by_key(|(_, place)| place.0) {
+        let main = own.iter().filter(|it| is_promised(it)).copied().collect_vec();
         rows.push(vec![format!("  {protocol} --edition {edition}"), verdicts(&main)]);
-        let broken = own.filter(|it| it.is_violated());
+        let broken = own.iter().filter(|it| it.is_violated());
         rows.extend(broken.map(|it| vec![format!("    {}", it.finding.id), violation(it)]));
     }
     columns(&rows)
@@ -158,10 +149,8 @@ fn next_steps(audit: &Audit<'_>) -> String {
         format!("{program} audit --all"),
         format!("{program} prove log --edition repaired -n 100 -t 33"),
     ]);
-    format!(
-        "Next, to see how a run goes wrong, every claim, and a larger size:\n  {}",
-        steps.format("\n  ")
-    )
+    let steps = steps.format("\n  ");
+    format!("Next, to see how a run goes wrong, every claim, and a larger size:\n  {steps}")
 }
 
 fn listed(items: &[String], conjunction: &str) -> String {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use serde_json::{Value, json};
-use turncoat::engine::Ordered;
+use turncoat::engine::{Order, Ordered, group};
 use turncoat::renaming::Renaming;
 use turncoat_harness::{Finding, Report, Stop, Verdict};
 
@@ -38,6 +38,7 @@ pub struct Row<'a> {
     pub entries: Vec<Entry<'a>>,
 }
 
+#[derive(Clone)]
 pub struct Entry<'a> {
     pub engine: &'static str,
     pub report: &'a Report<Renaming>,
@@ -78,25 +79,18 @@ impl<'a> Entry<'a> {
 impl<'a> Audit<'a> {
     /// Builds the table, and saves its counterexamples in `folder`.
     pub fn new(evidence: &'a Evidence, folder: &Path) -> Self {
-        let entries = || {
-            evidence.reports.iter().flat_map(|(engine, report)| {
-                let entry =
-                    |finding| Entry { engine, report, finding, measured: finding, path: None };
-                report.findings.iter().map(entry)
-            })
-        };
-        let claim = |entry: &Entry<'a>| (entry.protocol(), entry.finding.id);
-        let place = |entry: &Entry<'a>| (entry.edition(), entry.size());
-        let rows = entries().map(|it| claim(&it)).unique().map(|(protocol, id)| {
-            let own = || entries().filter(move |entry| claim(entry) == (protocol, id));
-            let strongest = own().map(|it| place(&it)).unique().filter_map(|here| {
-                let mut rivals =
-                    own().filter(|it| place(it) == here).ordered_by_key(Entry::weakness);
-                let best = rivals.next()?;
-                let measured = rivals.map(|it| it.finding).find(|it| it.worst.is_some());
-                let measured = measured.filter(|_| best.finding.worst.is_none());
-                let path = keep(best.finding, folder);
-                Some(Entry { path, measured: measured.unwrap_or(best.finding), ..best })
+        let entries = evidence.reports.iter().flat_map(|(engine, report)| {
+            let entry = |finding| Entry { engine, report, finding, measured: finding, path: None };
+            report.findings.iter().map(entry)
+        });
+        let by_claim = group(entries.map(|it| (it.clone(), (it.protocol(), it.finding.id))));
+        let rows = by_claim.into_iter().map(|(own, (protocol, id))| {
+            let by_place = group(own.iter().map(|it| (it, (it.edition(), it.size()))));
+            let strongest = by_place.into_iter().map(|(mut rivals, _)| {
+                rivals.order_by_key(|it| it.weakness());
+                let measured = rivals.iter().find(|it| it.finding.worst.is_some());
+                let (best, measured) = (rivals[0], measured.unwrap_or(&rivals[0]).finding);
+                Entry { path: keep(best.finding, folder), measured, ..*best }
             });
             Row { protocol, id, entries: strongest.collect() }
         });

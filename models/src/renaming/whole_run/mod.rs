@@ -11,6 +11,7 @@ pub(super) mod selecting;
 
 use itertools::Itertools;
 use turncoat::Bound;
+use turncoat::engine::renaming::ClaimId;
 
 pub(super) use lies::Lies;
 
@@ -60,11 +61,11 @@ impl WholeRun {
     /// The claim as a lemma about this run, if the shifts decide it.
     pub fn lemma(&self, claim: &str, bound: Option<&Bound>) -> Option<Lemma> {
         let names = self.names.join(" ");
-        let goal = match claim {
+        let goal = match ClaimId::parse("claim", claim).ok()? {
             _ if self.names.len() < 2 => return None,
-            "uniqueness" => format!("(< {names})"),
-            "order" => format!("(<= {names})"),
-            "IV.9" | "V.2" => {
+            ClaimId::Uniqueness => format!("(< {names})"),
+            ClaimId::Order => format!("(<= {names})"),
+            ClaimId::FinalSpread | ClaimId::ConstantFinalSpread => {
                 let (bound, pairs) = (bound?, self.shifts.iter().permutations(2));
                 all(pairs.map(|pair| within(bound, format!("(- {} {})", pair[0], pair[1]))))
             }

@@ -116,24 +116,14 @@ impl Cohorts {
         let kind = if view.step < TIMELY_STEP { Message::Echo } else { Message::Ready };
         let message = move |ids: IdSet| (!ids.is_empty()).then(|| kind(ids));
         if !self.only_edges {
-            let unions = self
-                .cohorts
-                .iter()
-                .powerset()
-                .map(|it| it.into_iter().flatten().copied().collect());
+            let chosen = self.cohorts.iter().powerset();
+            let unions = chosen.map(|it| it.into_iter().flatten().copied().collect());
             return each_traitor(unions.map(message).collect(), faulty);
         }
         let senders = self.cohorts.iter().map(|cohort| {
-            let needs = shortfalls(
-                &self.rules,
-                view,
-                cohort[0],
-                view.states[receiver].has_readied(cohort[0]),
-            );
-            std::iter::once(0)
-                .chain(needs.filter(|need| (1..=faulty).contains(need)))
-                .unique()
-                .collect_vec()
+            let has_readied = view.states[receiver].has_readied(cohort[0]);
+            let needs = shortfalls(&self.rules, view, cohort[0], has_readied);
+            std::iter::once(0).chain(needs.filter(|&need| need <= faulty)).unique().collect_vec()
         });
         let cohorts = self.cohorts.clone();
         Box::new(senders.collect_vec().into_iter().multi_cartesian_product().map(move |senders| {

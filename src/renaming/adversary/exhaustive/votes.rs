@@ -3,6 +3,8 @@
 //! A receiver's new rank is monotone in each vote, so all-low and all-high votes give its extremes.
 //! They do not give every value between, so only `every` can make a search complete.
 
+use std::iter::zip;
+
 use itertools::Itertools;
 
 use super::grid::{every_vote, range};
@@ -77,13 +79,8 @@ impl Ballots {
         let ladder = |base: i64| {
             ids.iter().zip(0..).map(|(&id, rung)| (id, (base + 2 * rung).into())).collect()
         };
-        Self {
-            rules: rules.clone(),
-            range,
-            forged: forged.to_vec(),
-            low: ladder(-span),
-            high: ladder(span),
-        }
+        let (low, high) = (ladder(-span), ladder(span));
+        Self { rules: rules.clone(), range, forged: forged.to_vec(), low, high }
     }
 
     /// A vote does not depend on its link, so only the number of each kind matters.
@@ -96,18 +93,13 @@ impl Ballots {
         let strays = std::iter::repeat_n([Stray::Follow, Stray::Oppose, Stray::Omit], loose.len());
         let mut extremes = Vec::new();
         for strays in strays.multi_cartesian_product() {
+            let stray = |id| loose.iter().position(|&it| it == id).map(|at| strays[at]);
             let vary = |base: &Vote, opposite: &Vote| {
                 let entries =
-                    base.iter().zip(opposite.iter()).filter_map(|(own, other)| {
-                        match loose
-                            .iter()
-                            .position(|&id| id == own.0)
-                            .map_or(Stray::Follow, |it| strays[it])
-                        {
-                            Stray::Follow => Some(own.clone()),
-                            Stray::Oppose => Some(other.clone()),
-                            Stray::Omit => None,
-                        }
+                    zip(&**base, &**opposite).filter_map(|(own, other)| match stray(own.0) {
+                        None | Some(Stray::Follow) => Some(own.clone()),
+                        Some(Stray::Oppose) => Some(other.clone()),
+                        Some(Stray::Omit) => None,
                     });
                 Some(Message::Vote(entries.collect()))
             };
@@ -117,16 +109,11 @@ impl Ballots {
         let mixes = extremes.into_iter().flat_map(move |(low, high)| {
             let counts =
                 (1..=faulty).flat_map(|voters| (0..=voters).map(move |lows| (voters, lows)));
-            counts.map(move |(voters, lows)| {
-                (0..voters)
-                    .map(|traitor| if traitor < lows { &low } else { &high }.clone())
-                    .collect()
-            })
+            let vote = move |is_low| if is_low { low.clone() } else { high.clone() };
+            counts.map(move |(voters, lows)| (0..voters).map(|it| vote(it < lows)).collect())
         });
-        let unanimous = self
-            .unanimous(view)
-            .into_iter()
-            .map(move |vote| vec![Some(Message::Vote(vote)); faulty]);
+        let by_all = move |vote| vec![Some(Message::Vote(vote)); faulty];
+        let unanimous = self.unanimous(view).into_iter().map(by_all);
         Box::new(std::iter::once(Vec::new()).chain(mixes).chain(unanimous))
     }
 

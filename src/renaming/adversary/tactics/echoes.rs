@@ -42,14 +42,8 @@ impl Coalition {
             _ => dice.shuffle_front(&mut timely, n),
         }
         let (quorum, any_overlap) = (rules.overlap_quorum, dice.below(n + 1));
-        timely.truncate(dice.pick(&[
-            quorum,
-            quorum,
-            quorum,
-            quorum.saturating_sub(1),
-            n,
-            any_overlap,
-        ]));
+        let overlaps = [quorum, quorum, quorum, quorum.saturating_sub(1), n, any_overlap];
+        timely.truncate(dice.pick(&overlaps));
         let (most, any_size) = (rules.most_ids.unwrap_or(n * n + 1), dice.below(n + 1));
         let room =
             dice.pick(&[0, most, most, most, most + 1, any_size]).saturating_sub(timely.len());

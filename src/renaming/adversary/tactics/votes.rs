@@ -115,6 +115,7 @@ impl Camps {
     }
 
     fn split(&mut self, view: &View<'_, Renaming>, ids: usize, dice: &mut Dice<'_>) {
+        use Strays::{Follow, High, Low, Omit};
         self.camps.clear();
         let mut left = view.states.len();
         // A split between low and high does the most to keep the receivers apart.
@@ -140,14 +141,7 @@ impl Camps {
                     None => any_shape(ids, dice),
                 },
                 blemish,
-                strays: dice.pick(&[
-                    Strays::Follow,
-                    Strays::Follow,
-                    Strays::Follow,
-                    Strays::Low,
-                    Strays::High,
-                    Strays::Omit,
-                ]),
+                strays: dice.pick(&[Follow, Follow, Follow, Low, High, Omit]),
                 voters: if !self.is_polar && dice.one_in(8) {
                     dice.below(view.faulty)
                 } else {
