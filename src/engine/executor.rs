@@ -90,17 +90,13 @@ impl<'a, P: Protocol> Execution<'a, P> {
                 Some(_) => Ok(None),
             };
             let at = |defect: Defect| defect.at(step, setup.labels[position]);
-            let message = match (message, &mut self.garbled) {
+            self.sent.push(match (message, &mut self.garbled) {
                 (Err(defect), Some(garbled)) if defect.claim == ROUND_TRIP => {
                     garbled.push(at(defect));
                     system.send(step, state, false).map_err(at)?
                 }
                 (message, _) => message.map_err(at)?,
-            };
-            // A clone may share its memory, which spares each receiver comparing the two again.
-            let twin =
-                self.sent.iter().take_while(|_| system.is_vetted()).find(|&it| *it == message);
-            self.sent.push(twin.cloned().unwrap_or(message));
+            });
         }
         let result = system.publish(&mut self.published, setup, &self.sent);
         result.map_err(|(position, defect)| defect.at(step, setup.labels[position]))
@@ -172,6 +168,9 @@ impl<'a, P: Protocol> Execution<'a, P> {
     /// Tests the claims on the states as they are, and after the last step on the outputs.
     pub fn judge(&mut self) -> Result<(), Violation> {
         let Self { system, setup, step, claims, .. } = *self;
+        if step < system.protocol.steps() && (claims & system.due_after(step)).is_empty() {
+            return Ok(());
+        }
         let before: Refs<'_, _> = self.before.iter().take(setup.correct).collect();
         let states: Refs<'_, _> = self.states.iter().collect();
         let moment = system.moment(step, setup, &before, &states[..setup.correct]);

@@ -20,12 +20,14 @@ pub fn wrap_panic_hook() {
 }
 
 /// The result of `call`, or else where and why it panicked.
-#[inline]
+#[inline(always)]
 pub fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, String> {
-    let was_guarded = IS_GUARDED.replace(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(call));
-    IS_GUARDED.replace(was_guarded);
-    result.map_err(|_| LAST_PANIC.take())
+    IS_GUARDED.with(|is_guarded| {
+        let was_guarded = is_guarded.replace(true);
+        let result = panic::catch_unwind(AssertUnwindSafe(call));
+        is_guarded.set(was_guarded);
+        result.map_err(|_| LAST_PANIC.take())
+    })
 }
 
 /// A thread that panicked takes the search down with it, so poison adds nothing.

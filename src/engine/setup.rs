@@ -51,16 +51,14 @@ impl<I> Setup<I> {
     /// links are rotated so that each process has labels of its own and hears itself on the last.
     #[inline]
     pub fn link(&self, links: Links, to: usize, from: usize) -> usize {
-        let (receiver, sender) = (self.indices[to], self.indices[from]);
-        match links {
-            Links::Indexed => sender,
-            _ if sender > receiver => sender - receiver - 1,
-            _ => self.n() + sender - receiver - 1,
-        }
+        let turn = if links == Links::Indexed { 0 } else { self.indices[to] + 1 };
+        let link = self.indices[from] + self.n() - turn;
+        if link < self.n() { link } else { link - self.n() }
     }
 
     /// What the process at position `to` gets of the broadcasts, less those from the positions
     /// `lost`, and with each traitor's lie.
+    #[inline]
     pub fn inbox<'a, M>(
         &self,
         links: Links,

@@ -48,19 +48,20 @@ fn step_function<T>(name: &str, call: impl FnOnce() -> T) -> Result<T, Defect> {
     guarded(call).map_err(|panic| Defect { claim: NO_PANIC, detail: format!("`{name}` {panic}") })
 }
 
+#[inline]
 pub(crate) fn repeatable<T: PartialEq + Debug>(
     name: &str,
     twice: bool,
     call: impl Fn() -> T,
 ) -> Result<T, Defect> {
-    let first = step_function(name, &call)?;
-    if twice {
-        let second = step_function(name, &call)?;
-        if first != second {
-            return Err(differs(DETERMINISTIC, name, "and then", &first, &second));
-        }
+    if !twice {
+        return step_function(name, &call);
     }
-    Ok(first)
+    let (first, second) = (step_function(name, &call)?, step_function(name, &call)?);
+    match first == second {
+        true => Ok(first),
+        false => Err(differs(DETERMINISTIC, name, "and then", &first, &second)),
+    }
 }
 
 fn differs(

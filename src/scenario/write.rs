@@ -52,10 +52,8 @@ impl<P: Protocol> Scenario<P> {
         let mut groups = BTreeMap::<_, Vec<u64>>::new();
         for it in &self.deliveries {
             let exact = (!system.is_vetted()).then(|| system.fingerprint(&*it.message));
-            groups
-                .entry((it.step, it.from, &it.message, exact))
-                .or_default()
-                .push(receivers[it.to]);
+            let key = (it.step, it.from, &it.message, exact);
+            groups.entry(key).or_default().push(receivers[it.to]);
         }
         let entries = groups.into_iter().map(|((step, from, message, _), mut to)| {
             to.order();

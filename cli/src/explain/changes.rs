@@ -51,12 +51,9 @@ impl Run<'_> {
         let mut varying = HashSet::new();
         let steps = (0..=self.steps_completed).filter(|_| self.has_started);
         for (old, new) in steps.map(|step| Rc::new(self.fields(step))).tuple_windows() {
-            let differs = |path: &&String| {
-                old.values
-                    .iter()
-                    .zip(&new.values)
-                    .any(|(old, new)| old.get(*path) != new.get(*path))
-            };
+            let pairs = || old.values.iter().zip(&new.values);
+            let differs =
+                |&path: &&String| pairs().any(|(old, new)| old.get(path) != new.get(path));
             varying.extend(old.paths.iter().chain(&new.paths).filter(differs).cloned());
         }
         let classes = (1..=self.steps_completed).map(|step| {
@@ -94,14 +91,9 @@ impl Run<'_> {
             let mut fields = paths.filter_map(|path| describe(path, change(path, p)));
             Some(fields.join("; ")).filter(|it| !it.is_empty())
         };
-        Changes {
-            shared: told(&shared, 0),
-            own: self
-                .runners()
-                .map(|p| told(&own, p).filter(|_| !self.has_crashed(p, step)))
-                .collect(),
-            omitted: paths.len().saturating_sub(depth.most_notes),
-        }
+        let own = self.runners().map(|p| told(&own, p).filter(|_| !self.has_crashed(p, step)));
+        let omitted = paths.len().saturating_sub(depth.most_notes);
+        Changes { shared: told(&shared, 0), own: own.collect(), omitted }
     }
 }
 
@@ -144,10 +136,7 @@ fn flatten(path: String, tree: &Tree, fields: &mut Vec<(String, String)>) {
                 flatten(path, inner, fields);
             }
             (Tree::List(items) | Tree::Tuple(items), _) => {
-                items
-                    .iter()
-                    .zip(0..)
-                    .for_each(|(it, k)| flatten(format!("{path}[{k}]"), it, fields));
+                (0..).zip(items).for_each(|(k, it)| flatten(format!("{path}[{k}]"), it, fields));
             }
             (_, text) => fields.push((path, text)),
         },

@@ -70,11 +70,8 @@ impl Screen {
         }
         step.parting.iter().for_each(|sentence| self.paragraph(HEADING, "  ", sentence));
         for Broken { claim, statement, .. } in broken.iter().filter(|it| it.step == step.number) {
-            self.paragraph(
-                BROKEN,
-                "  ",
-                &format!("{claim} breaks here (it says that {statement})"),
-            );
+            let sentence = format!("{claim} breaks here (it says that {statement})");
+            self.paragraph(BROKEN, "  ", &sentence);
         }
     }
 

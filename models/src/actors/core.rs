@@ -200,10 +200,8 @@ impl<P: Protocol> Core for Typed<P> {
     }
 
     fn crash_sets(&self, crashed_in: &[Option<usize>]) -> Vec<Vec<usize>> {
-        self.problem
-            .crash_sets(crashed_in)
-            .take_while(|_| !self.problem.monitor.is_spent())
-            .collect()
+        let sets = self.problem.crash_sets(crashed_in);
+        sets.take_while(|_| !self.problem.monitor.is_spent()).collect()
     }
 
     fn actions(&self, knowledge: &Knowledge, to: usize) -> Vec<Action<Value>> {

@@ -53,8 +53,9 @@ pub(super) fn inapplicable<P: Protocol>(
     // What `forget` takes for certain, such as that a quorum will arrive, depends on the faults.
     let (model, own) = (system.model, system.own_model());
     let is_foreign = model.faults != own.faults || !model.is_within(own);
-    [needs_one_order.then_some("symmetry"), is_foreign.then_some("forget")]
+    needs_one_order
+        .then_some("symmetry")
         .into_iter()
-        .flatten()
+        .chain(is_foreign.then_some("forget"))
         .collect()
 }

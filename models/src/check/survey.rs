@@ -205,11 +205,8 @@ impl<P: Protocol> Survey<P> {
             None => false_promise.clone().unwrap_or("the search left states unexpanded".into()),
         };
         for faulty in query.faulty_counts().rev() {
-            let own = self
-                .coverages
-                .iter()
-                .filter(|it| it.faulty == faulty && it.claims.contains(claim))
-                .collect_vec();
+            let is_own = |it: &&Coverage| it.faulty == faulty && it.claims.contains(claim);
+            let own = self.coverages.iter().filter(is_own).collect_vec();
             match own.iter().find(|it| it.is_complete && it.is_finished) {
                 _ if self.findings.defect.is_some() => return (Verdict::Unknown, unfinished()),
                 Some(coverage) => complete.push(&coverage.description),

@@ -64,12 +64,8 @@ impl<'a, P: Protocol> Attack<'a, P> {
                 }
             };
             if strays && dice.one_in(2) {
-                let known: Vec<_> = chosen
-                    .iter()
-                    .chain(view.sent)
-                    .flatten()
-                    .chain(usual_messages.iter().flatten())
-                    .collect();
+                let sent = chosen.iter().chain(view.sent).flatten();
+                let known: Vec<_> = sent.chain(usual_messages.iter().flatten()).collect();
                 let message = known.get(dice.below(known.len())).copied();
                 let stray =
                     message.map(|it| if dice.one_in(2) { neighbour(it, dice) } else { it.clone() });

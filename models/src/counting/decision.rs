@@ -66,7 +66,7 @@ impl<'a> Inboxes<'a> {
 /// The comparisons of one call of `receive`, with their answers, and its result.
 pub type Call = (Vec<(Comparison, bool)>, Local);
 
-/// The root is the first node.
+/// The root is node 0.
 pub struct Tree(Vec<Node>);
 
 enum Node {
@@ -96,12 +96,8 @@ impl Default for Tree {
 }
 
 impl Tree {
-    /// Shows `walker` each of `inboxes` once, unless it stops the walk.
-    pub fn walk(&mut self, inboxes: Inboxes<'_>, walker: &mut Walker<'_>) -> bool {
-        self.walk_from(0, inboxes, walker)
-    }
-
-    fn walk_from(&mut self, mut at: usize, inboxes: Inboxes<'_>, walker: &mut Walker<'_>) -> bool {
+    /// Shows `walker` each of `inboxes` once, from the node `at` down, unless it stops the walk.
+    pub fn walk(&mut self, mut at: usize, inboxes: Inboxes<'_>, walker: &mut Walker<'_>) -> bool {
         loop {
             match &self.0[at] {
                 Node::Leaf(result) => return (walker.visit)(*result, &inboxes),
@@ -109,8 +105,7 @@ impl Tree {
                     Some(answer) => at = no + usize::from(answer),
                     None => {
                         let [lower, upper] = inboxes.halves(comparison);
-                        return self.walk_from(at, lower, walker)
-                            && self.walk_from(at, upper, walker);
+                        return self.walk(at, lower, walker) && self.walk(at, upper, walker);
                     }
                 },
                 Node::Unknown => {

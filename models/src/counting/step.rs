@@ -326,7 +326,7 @@ impl Rules {
                 contradiction: &|| self.contradiction(step),
                 visit: &mut |local, inboxes| visit(class(local), leader, inboxes),
             };
-            if !tree.walk(Inboxes::new(certain, &sent, traitors), walker) {
+            if !tree.walk(0, Inboxes::new(certain, &sent, traitors), walker) {
                 return;
             }
         }

@@ -159,12 +159,8 @@ impl<P: Protocol> Direct<P> {
         let orders = (0..endings.len()).permutations(endings.len());
         let offers = orders.take(if self.is_symmetric { usize::MAX } else { 1 }).map(|positions| {
             let outputs_at = |(endings, position): (&Endings<_>, usize)| {
-                let effects = successors.effects(position).iter();
-                effects
-                    .filter_map(|it| endings.of_result[it.result])
-                    .ordered()
-                    .dedup()
-                    .collect_vec()
+                let results = successors.effects(position).iter().map(|it| it.result);
+                results.filter_map(|it| endings.of_result[it]).ordered().dedup().collect_vec()
             };
             endings.iter().zip(positions).map(outputs_at).collect_vec()
         });

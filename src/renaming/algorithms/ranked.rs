@@ -121,7 +121,7 @@ fn vote(rules: &VotingRules, step: usize, it: &mut Voter, inbox: &Inbox<'_>) {
 
 /// The ids that a vote must keep apart in `step`. In the paper they are always `timely`.
 pub fn validation_set(rules: &VotingRules, step: usize, it: &Voter) -> IdSet {
-    it.within(rules.validation_level(step)).collect()
+    it.within(rules.validation_level(step))
 }
 
 /// The test of line 33, or what a tweak puts in its place.
@@ -148,16 +148,16 @@ pub fn is_valid(timely: &[Id], ranks: &Entries, delta: &Rational) -> bool {
 /// Algorithm 3.
 fn approximate(rules: &VotingRules, me: &Voter, all_ranks: &Votes<'_>) -> Vote {
     let mut new_ranks = List::new(); // 02
-    let mut all_ranks = all_ranks.by_id();
+    let mut by_id = all_ranks.by_id();
     // 03, 09
     for &(id, ref my_rank) in me.ranks.iter() {
-        let votes = all_ranks.of(id); // 04 to 07
+        let votes = by_id.of(id); // 04 to 07
         // 08, where the quorum is N − t, and the tweak `keep-timely`.
-        if votes.len() >= rules.vote_quorum || rules.keeps_timely && me.timely().contains(&id) {
+        if votes.len() >= rules.vote_quorum || rules.keeps_timely && me.timely().contains(id) {
             new_ranks.push((id, converge(rules, votes, my_rank)));
         }
     }
-    Vote::of(&new_ranks) // 17
+    all_ranks.share(&new_ranks) // 17
 }
 
 /// Algorithm 3, for one id.

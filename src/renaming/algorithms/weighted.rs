@@ -48,7 +48,7 @@ fn weigh(rules: &VotingRules, step: usize, inbox: &Inbox<'_>) -> Vote {
             weights.push((id, weight));
         }
     }
-    Vote::of(&weights)
+    votes.share(&weights)
 }
 
 /// The rank of an id that has any weight.

@@ -12,12 +12,8 @@ pub type Claim = crate::Claim<Renaming>;
 /// The ids that are timely at some correct process.
 pub fn timely_anywhere(states: &[&State]) -> IdSet {
     let voters = states.iter().filter_map(|state| state.voter());
-    let mut voters = voters.dedup_by(|a, b| a.standings == b.standings);
-    let first: IdSet = voters.next().into_iter().flat_map(|voter| voter.timely()).collect();
-    voters.fold(first, |known, voter| match voter.timely().eq(known.iter().copied()) {
-        true => known,
-        false => voter.timely().chain(known.iter().copied()).collect(),
-    })
+    let sets = voters.dedup_by(|a, b| a.standings == b.standings).map(|voter| voter.timely());
+    sets.dedup().reduce(|a, b| a.iter().chain(&*b).copied().collect()).unwrap_or_default()
 }
 
 /// The lowest and the highest value, each with the position of a process that holds it.
@@ -65,8 +61,11 @@ pub fn across_votes(
 ) -> Claim {
     claim.across(rules.selection_steps + 1..=rules.steps(), move |before, moment, judge| {
         let ids = ids(before, moment.states);
-        let [old, new] = [before, moment.states].map(|states| extremes(states, &ids, absent));
-        for (&id, &old, &new) in izip!(&*ids, &old, &new) {
+        let old = extremes(before, &ids, absent);
+        // Most steps move nothing.
+        let has_moved = izip!(before, moment.states).any(|(old, new)| old.ranks() != new.ranks());
+        let new = has_moved.then(|| extremes(moment.states, &ids, absent));
+        for (&id, &old, &new) in izip!(&*ids, &old, new.as_ref().unwrap_or(&old)) {
             old.zip(new).into_iter().for_each(|(old, new)| rule(id, old, new, judge));
         }
     })

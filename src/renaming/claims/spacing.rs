@@ -24,6 +24,7 @@ pub(super) fn correct_votes_are_valid(rules: &VotingRules) -> Claim {
     claim.after(rules.selection_steps..=rules.steps() - 1, move |moment, judge| {
         let step = moment.step + 1;
         let voters = moment.states.iter().enumerate().filter_map(|(p, it)| Some((p, it.voter()?)));
+        let voters = voters.dedup_by(|a, b| a.1.standings == b.1.standings);
         let sets = voters.map(|(p, voter)| (p, validation_set(&rules, step, voter)));
         for (p, set) in sets.dedup_by(|a, b| a.1 == b.1) {
             for (q, vote) in distinct_ranks(moment.states) {

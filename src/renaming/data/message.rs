@@ -54,6 +54,15 @@ impl IdSet {
         self.0.binary_search(&id).is_ok()
     }
 
+    #[inline]
+    pub(crate) fn of(mut ids: List<Id>) -> Self {
+        if !ids.is_sorted_by(|a, b| a < b) {
+            ids.sort_unstable();
+            ids.dedup();
+        }
+        Self(ids)
+    }
+
     /// Adds an id above all the others.
     pub(crate) fn push(&mut self, id: Id) {
         debug_assert!(self.0.last().is_none_or(|&last| last < id));
@@ -80,12 +89,7 @@ impl Clone for IdSet {
 
 impl FromIterator<Id> for IdSet {
     fn from_iter<I: IntoIterator<Item = Id>>(ids: I) -> Self {
-        let mut ids: List<_> = ids.into_iter().collect();
-        if !ids.is_sorted_by(|a, b| a < b) {
-            ids.sort_unstable();
-            ids.dedup();
-        }
-        Self(ids)
+        Self::of(ids.into_iter().collect())
     }
 }
 
@@ -111,8 +115,16 @@ impl<'de> Deserialize<'de> for IdSet {
 
 /// A rank for each of some ids, ascending by id. Collecting keeps the first rank given for an id,
 /// and deserializing the last.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Default, Eq, PartialOrd, Ord, Hash)]
+#[allow(clippy::derived_hash_with_manual_eq, reason = "it only takes a short cut")]
 pub struct Vote(Arc<[(Id, Rational)]>);
+
+impl PartialEq for Vote {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
 
 impl Vote {
     /// The rank of this id.
@@ -133,6 +145,11 @@ impl Vote {
     pub(crate) fn of(entries: &[(Id, Rational)]) -> Self {
         debug_assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
         Self(entries.into())
+    }
+
+    /// The same ids, each with its rank changed.
+    pub(crate) fn map(&self, change: impl Fn(&Rational) -> Rational) -> Self {
+        Self(self.iter().map(|(id, rank)| (*id, change(rank))).collect())
     }
 
     /// Lets `update` change each rank, in order, and keeps those for which it returns true.

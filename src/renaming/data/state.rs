@@ -90,11 +90,11 @@ impl Standing {
 
 impl Voter {
     /// The set A_level.
-    pub fn within(&self, level: usize) -> impl Iterator<Item = Id> + Clone {
-        self.standings.iter().filter(move |(_, it)| it.is_within(level)).map(|&(id, _)| id)
+    pub fn within(&self, level: usize) -> IdSet {
+        self.standings.iter().filter(|(_, it)| it.is_within(level)).map(|&(id, _)| id).collect()
     }
 
-    pub fn timely(&self) -> impl Iterator<Item = Id> + Clone {
+    pub fn timely(&self) -> IdSet {
         self.within(TIMELY_STEP)
     }
 }
@@ -116,7 +116,7 @@ impl State {
             Phase::Selecting(it) => {
                 it.readys.iter().filter(|it| it.1.standing.is_timely).map(|&(id, _)| id).collect()
             }
-            Phase::Voting(voter) => voter.timely().collect(),
+            Phase::Voting(voter) => voter.timely(),
             Phase::Echoing(echoer) => echoer.timely.clone(),
             Phase::Announcing(_) | Phase::Named(_) => IdSet::default(),
         }

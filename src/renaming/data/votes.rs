@@ -24,11 +24,11 @@ pub fn ids_of<'a>(votes: impl IntoIterator<Item = &'a Entries>) -> IdSet {
     let mut votes = votes.into_iter();
     let first = votes.next().unwrap_or_default();
     let mut ids: List<Id> = first.iter().map(|&(id, _)| id).collect();
-    for vote in votes {
+    for vote in votes.filter(|&vote| !std::ptr::eq(vote, first)) {
         let mut unread = first;
         vote.iter().filter(|it| advance(&mut unread, it.0).is_none()).for_each(|it| ids.push(it.0));
     }
-    ids.into_iter().collect()
+    IdSet::of(ids)
 }
 
 /// Moves past `id`, and returns its rank.
@@ -46,7 +46,7 @@ fn advance<'a>(unread: &mut &'a Entries, id: Id) -> Option<&'a Rational> {
 }
 
 /// A multiset of votes. Most votes in a step are equal, so those are held and tested only once.
-pub struct Votes<'a>(SmallVec<[(Cow<'a, Entries>, usize); 8]>);
+pub struct Votes<'a>(SmallVec<[(Cow<'a, Vote>, usize); 8]>);
 
 impl<'a> Votes<'a> {
     pub fn new(votes: impl Iterator<Item = &'a Vote>) -> Self {
@@ -55,8 +55,14 @@ impl<'a> Votes<'a> {
         let mut distinct = Self(SmallVec::new());
         for vote in votes {
             let mut recent = distinct.0.iter_mut().rev().take(MOST_COMPARED);
-            match recent.find(|(known, _)| std::ptr::eq(&**known, &**vote) || **known == **vote) {
-                Some((_, copies)) => *copies += 1,
+            match recent.find(|(known, _)| **known == *vote) {
+                Some((known, copies)) => {
+                    // All receivers keep the same one, so that they come to share it.
+                    if vote.as_ptr() < known.as_ptr() {
+                        *known = Cow::Borrowed(vote);
+                    }
+                    *copies += 1;
+                }
                 None => distinct.0.push((Cow::Borrowed(vote), 1)),
             }
         }
@@ -73,8 +79,8 @@ impl<'a> Votes<'a> {
     /// Rounds each entry down to a multiple of `unit`.
     pub fn round_down(&mut self, unit: &Rational) {
         for (vote, _) in &mut self.0 {
-            if let Some(first) = vote.iter().position(|(_, rank)| !rank.is_multiple_of(unit)) {
-                vote.to_mut()[first..].iter_mut().for_each(|it| it.1 = it.1.round_down_to(unit));
+            if !vote.iter().all(|(_, rank)| rank.is_multiple_of(unit)) {
+                *vote = Cow::Owned(vote.map(|rank| rank.round_down_to(unit)));
             }
         }
     }
@@ -85,11 +91,17 @@ impl<'a> Votes<'a> {
 
     /// The ids that any vote has.
     pub fn ids(&self) -> IdSet {
-        ids_of(self.0.iter().map(|(vote, _)| &**vote))
+        ids_of(self.0.iter().map(|(vote, _)| &vote[..]))
+    }
+
+    /// The vote with these entries. Mostly it is one of those received, and shares its memory.
+    pub fn share(&self, entries: &Entries) -> Vote {
+        let known = self.0.iter().find(|(vote, _)| vote[..] == *entries);
+        known.map_or_else(|| Vote::of(entries), |(vote, _)| Vote::clone(vote))
     }
 
     pub fn by_id(&self) -> Columns<'_> {
-        let unread = self.0.iter().map(|(vote, copies)| (&**vote, *copies)).collect();
+        let unread = self.0.iter().map(|(vote, copies)| (&vote[..], *copies)).collect();
         Columns { unread, column: Multiset::default() }
     }
 }

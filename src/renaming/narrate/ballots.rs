@@ -35,7 +35,7 @@ pub(super) fn judge(rules: &VotingRules, story: &mut Story<'_>) -> Ballots {
             let Some(Message::Vote(sent)) = message else { return None };
             let key = std::ptr::from_ref(sent);
             let vote = Vote::clone(readings.entry(key).or_insert_with(|| {
-                let vote: Vote = sent.iter().map(|(id, rank)| (*id, round(rank))).collect();
+                let vote = sent.map(round);
                 is_any_rounded |= vote != *sent;
                 vote
             }));

@@ -45,12 +45,9 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 }
 
 fn text(audit: &Audit<'_>, is_full: bool) -> String {
-    let left_out = audit
-        .left_out
-        .iter()
-        .map(|what| format!("\n{}", wrap(&format!("Left out: {what}"), "", "  ")));
-    let mut sections =
-        vec![wrap(&summary::conclusion(audit), "", "") + &left_out.collect::<String>()];
+    let mut opening = vec![wrap(&summary::conclusion(audit), "", "")];
+    opening.extend(audit.left_out.iter().map(|what| wrap(&format!("Left out: {what}"), "", "  ")));
+    let mut sections = vec![opening.join("\n")];
     sections.extend(if is_full { detail::sections(audit) } else { summary::sections(audit) });
     let unsaved = audit.entries().filter(|entry| entry.path.is_none());
     sections.extend(unsaved.filter_map(|entry| counterexample(entry.finding, None)));

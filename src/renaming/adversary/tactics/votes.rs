@@ -188,7 +188,7 @@ impl<'a> Envelope<'a> {
 
     fn between(&self, position: usize, parts: i64) -> Rational {
         let (_, low, high) = &self.bounds[position.min(self.bounds.len() - 1)];
-        low + &((high - low) * Rational::new(parts, PARTS))
+        if low == high { low.clone() } else { low + &((high - low) * Rational::new(parts, PARTS)) }
     }
 
     fn vote(&self, shape: Shape, blemish: Blemish) -> Vote {
@@ -202,18 +202,23 @@ impl<'a> Envelope<'a> {
                 self.between(anchor, parts) + delta * &(position as i64 - anchor as i64).into()
             }
         };
-        let entries =
-            self.bounds.iter().enumerate().filter_map(|(position, &(id, ..))| match blemish {
-                Blemish::Omit(at) if at == position => None,
+        let mut entries = List::new();
+        for (position, &(id, ..)) in self.bounds.iter().enumerate() {
+            entries.push(match blemish {
+                Blemish::Omit(at) if at == position => continue,
                 Blemish::Squeeze(at) if at == position && at > 0 => {
-                    Some((id, &rank(at - 1) + delta - Rational::new(1, 1000)))
+                    (id, &rank(at - 1) + delta - Rational::new(1, 1000))
                 }
-                _ => Some((id, rank(position))),
+                _ => (id, rank(position)),
             });
-        entries.collect()
+        }
+        Vote::of(&entries)
     }
 
     fn with_strays(&self, vote: &Vote, validated: &IdSet, strays: Strays) -> Vote {
+        if vote.ids().all(|id| validated.contains(id)) {
+            return vote.clone();
+        }
         let entries = vote.iter().enumerate().filter_map(|(position, entry)| match strays {
             _ if validated.contains(entry.0) => Some(entry.clone()),
             Strays::Omit => None,
