@@ -163,10 +163,16 @@ impl<P: Protocol> Terms<'_, P> {
 
 impl<P: Protocol> Survey<P> {
     fn new(system: &System<P>) -> Self {
-        let (rests_on_promise, false_promise, coverages, states, outcomes, stop, doubt) =
-            Default::default();
-        let findings = Findings::new(system);
-        Self { findings, rests_on_promise, false_promise, coverages, states, outcomes, stop, doubt }
+        Self {
+            findings: Findings::new(system),
+            rests_on_promise: false,
+            false_promise: None,
+            coverages: Vec::new(),
+            states: 0,
+            outcomes: None,
+            stop: None,
+            doubt: None,
+        }
     }
 
     /// A false promise can lead a search to states that no run has. This drops whatever was found

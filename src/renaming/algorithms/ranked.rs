@@ -153,7 +153,7 @@ fn approximate(rules: &VotingRules, me: &Voter, all_ranks: &Votes<'_>) -> Vote {
     for &(id, ref my_rank) in me.ranks.iter() {
         let votes = by_id.of(id); // 04 to 07
         // 08, where the quorum is N − t, and the tweak `keep-timely`.
-        if votes.len() >= rules.vote_quorum || rules.keeps_timely && me.timely().contains(id) {
+        if votes.len() >= rules.vote_quorum || rules.keeps_timely && me.is_timely(id) {
             new_ranks.push((id, converge(rules, votes, my_rank)));
         }
     }

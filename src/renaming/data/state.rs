@@ -97,6 +97,10 @@ impl Voter {
     pub fn timely(&self) -> IdSet {
         self.within(TIMELY_STEP)
     }
+
+    pub fn is_timely(&self, id: Id) -> bool {
+        self.standings.iter().any(|(other, it)| *other == id && it.is_within(TIMELY_STEP))
+    }
 }
 
 impl State {
