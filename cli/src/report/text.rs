@@ -131,17 +131,15 @@ pub fn wrap(text: &str, first_indent: &str, later_indent: &str) -> String {
     textwrap::fill(&inert(text), options)
 }
 
-/// Rows as aligned columns. Colour codes take no room.
+/// Rows as aligned columns. Colour codes take no room, and a row's last cell may overflow.
 pub fn columns(rows: &[Vec<String>]) -> String {
-    let width = |cell: &String| display_width(cell);
-    let widest =
-        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(width).max().unwrap_or(0);
     let line = |row: &Vec<String>| {
-        let cells = row
-            .iter()
-            .enumerate()
-            .map(|(column, cell)| format!("{cell}{}", " ".repeat(widest(column) - width(cell))));
-        cells.collect_vec().join("  ").trim_end().to_owned()
+        let mut cells = row.iter().enumerate().map(|(column, cell)| {
+            let padded = rows.iter().filter(|it| column + 1 < it.len());
+            let widest = padded.map(|it| display_width(&it[column])).max().unwrap_or(0);
+            format!("{cell}{}", " ".repeat(widest.saturating_sub(display_width(cell))))
+        });
+        cells.join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).join("\n")
 }

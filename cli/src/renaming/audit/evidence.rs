@@ -3,6 +3,7 @@
 use itertools::{Itertools, iproduct};
 use turncoat::renaming::Renaming;
 use turncoat::{Config, Error};
+use turncoat_harness::engine::Threads;
 use turncoat_harness::{Control, Query, Report, Search, Verdict};
 use turncoat_models::{Check, Prove};
 
@@ -42,17 +43,24 @@ pub fn gather(control: &Control) -> Result<Evidence, Error> {
         let what = "the proofs for all real votes, which need z3 (apt install z3)";
         evidence.left_out.push(what.to_owned());
     }
-    for (protocol, editions, sampled_n) in PLAN {
-        for (edition, (n, t)) in iproduct!(editions, CHECKED.into_iter().chain([(sampled_n, 2)])) {
-            let mut query = Query::from(Config::new(protocol, n, t).edition(edition));
-            query.control = control.clone();
-            evidence.reports.extend(at_one_size(query, prove.as_ref())?);
-        }
-    }
+    let query = |config: Config| {
+        let mut query = Query::from(config);
+        query.control = control.clone();
+        query
+    };
+    let sizes = PLAN.iter().flat_map(|&(protocol, editions, sampled_n)| {
+        iproduct!(editions, CHECKED.into_iter().chain([(sampled_n, 2)]))
+            .map(move |(edition, (n, t))| Config::new(protocol, n, t).edition(edition))
+    });
+    // Side by side, and each on one thread, which finds the same counterexample every time.
+    let sizes = sizes.map(|config| query(config).threads(1)).collect_vec();
     // The paper's margin for rounding is thinnest here, and few runs use all of it.
-    let mut query = Query::from(Config::new("log", 7, 2)).claims(["uniqueness"]);
-    query.control = control.clone();
-    evidence.reports.push(("search", Search::new(SEED).runs(LONG_RUNS).run(query)?));
+    let long = query(Config::new("log", 7, 2)).claims(["uniqueness"]);
+    let at_size = |at: usize| at_one_size(sizes[at].clone(), prove.as_ref());
+    for reports in Threads::start(&long)?.map(sizes.len(), at_size) {
+        evidence.reports.extend(reports?);
+    }
+    evidence.reports.push(("search", Search::new(SEED).runs(LONG_RUNS).run(long)?));
     Ok(evidence)
 }
 
@@ -60,8 +68,7 @@ fn at_one_size(
     query: Query,
     prove: Option<&Prove>,
 ) -> Result<Vec<(&'static str, Report<Renaming>)>, Error> {
-    // One thread finds the same counterexample every time.
-    let check = |query: Query| Check::new().run(query.threads(1)).map(|it| ("check", it));
+    let check = |query: Query| Check::new().run(query).map(|it| ("check", it));
     let mut reports = Vec::new();
     if query.config.t == 1 {
         reports.push(check(query.clone())?);
