@@ -45,7 +45,7 @@ pub fn receive(rules: &VotingRules, step: usize, phase: &mut Phase, inbox: &Inbo
     if let Phase::Selecting(it) = phase
         && step == rules.selection_steps
     {
-        *phase = Phase::Voting(first_ranks(rules, it));
+        *phase = Phase::Voting(first_ranks(rules, it)); // 26 to 28, in step 4
     }
 }
 
@@ -67,7 +67,8 @@ pub fn count_echoes(rules: &VotingRules, inbox: &Inbox<'_>) -> IdSet {
     echoes.iter().filter(|&&(_, links)| links >= rules.echo_quorum).map(|&(id, _)| id).collect()
 }
 
-/// Steps 3 and 4. Readys add up over the steps, at most one for each link.
+/// Steps 3 and 4. Readys add up over the steps, at most one for each link. The paper has lines 16, 19
+/// and 20 in step 3 alone; in its last step they change nothing that is kept.
 pub fn count_readys(rules: &VotingRules, step: usize, it: &mut Selector, inbox: &Inbox<'_>) {
     for (link, message) in inbox.iter().enumerate() {
         if let Some(Message::Ready(ids)) = message {
@@ -140,8 +141,8 @@ pub fn counts(rules: &VotingRules, timely: &[Id], ranks: &Entries) -> bool {
 pub fn is_valid(timely: &[Id], ranks: &Entries, delta: &Rational) -> bool {
     // 02 takes every pair. As δ is positive, neighbours are enough.
     ranks_of(ranks, timely).tuple_windows().all(|pair| match pair {
-        (Some(low), Some(high)) => high.cmp_difference(low, delta).is_ge(), // 03 to 05
-        _ => false,
+        (Some(low), Some(high)) => high.cmp_difference(low, delta).is_ge(), // 03, 04: closer than δ
+        _ => false, // 03, 04: not in `ranks`
     })
 }
 
@@ -172,7 +173,8 @@ pub fn converge<'a>(
     average(select(rules, trimmed)).unwrap_or_else(|| filler.clone()) // 16
 }
 
-/// `select_t` of line 16: the smallest value, and every t-th after it.
+/// `select_t` of line 16: the smallest value, and every t-th after it, as the paper's prose says.
+/// Its formula takes one fewer unless t divides N; the tweak `printed-select` follows that.
 fn select<'m, 'a>(rules: &VotingRules, sorted: Trimmed<'m, 'a>) -> &'m [Copies<'a>] {
     sorted.every(rules.stride, rules.picks)
 }

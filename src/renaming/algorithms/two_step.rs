@@ -59,7 +59,7 @@ pub enum Flaw {
     TooFewTimely,
 }
 
-/// `isValid`, which also says which of its three tests failed.
+/// `isValid`, which also says which of the three tests of its line 02 failed.
 pub fn is_valid(rules: &TwoStepRules, me: &Echoer, link: usize, ids: &IdSet) -> Result<(), Flaw> {
     if rules.needs_announcement && !me.announced.contains(link) {
         Err(Flaw::Unannounced)

@@ -3,7 +3,7 @@
 use itertools::{Itertools, izip};
 
 use crate::renaming::algorithms::Renaming;
-use crate::renaming::data::{Id, IdSet, List, State, Vote, ranks_of};
+use crate::renaming::data::{Id, IdSet, List, State, Vote, Voter, ranks_of};
 use crate::renaming::rules::VotingRules;
 use crate::{Judge, Moment, Rational};
 
@@ -11,9 +11,14 @@ pub type Claim = crate::Claim<Renaming>;
 
 /// The ids that are timely at some correct process.
 pub fn timely_anywhere(states: &[&State]) -> IdSet {
-    let voters = states.iter().filter_map(|state| state.voter());
-    let sets = voters.dedup_by(|a, b| a.standings == b.standings).map(|voter| voter.timely());
+    let sets = distinct_voters(states).map(|(_, voter)| voter.timely());
     sets.dedup().reduce(|a, b| a.iter().chain(&*b).copied().collect()).unwrap_or_default()
+}
+
+/// Each position with its voter, but for those whose selection went as the last one's did.
+pub fn distinct_voters<'a>(states: &[&'a State]) -> impl Iterator<Item = (usize, &'a Voter)> {
+    let voters = states.iter().enumerate().filter_map(|(p, it)| Some((p, it.voter()?)));
+    voters.dedup_by(|a, b| a.1.standings == b.1.standings)
 }
 
 /// The lowest and the highest value, each with the position of a process that holds it.

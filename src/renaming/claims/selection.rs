@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::common::{Claim, timely_anywhere};
+use super::common::{Claim, distinct_voters, timely_anywhere};
 use super::id::ClaimId;
 use super::outcome::named;
 use crate::renaming::algorithms::Renaming;
@@ -105,8 +105,7 @@ pub(super) fn sets_are_nested(rules: &VotingRules) -> Claim {
     // With no voting step there is no set to compare, and the range is empty.
     let steps = rules.selection_steps..=rules.selection_steps.min(rules.steps() - 1);
     ClaimId::SetsAreNested.states(statement).pairwise().after(steps, move |moment, judge| {
-        let voters = moment.states.iter().enumerate().filter_map(|(p, it)| Some((p, it.voter()?)));
-        let voters = voters.dedup_by(|a, b| a.1.standings == b.1.standings).collect_vec();
+        let voters = distinct_voters(moment.states).collect_vec();
         let mut earlier: Vec<IdSet> = voters.iter().map(|(_, it)| it.ranks.ids().collect()).collect();
         for step in rules.selection_steps + 1..=rules.steps() {
             let sets = voters.iter().map(|(_, it)| validation_set(&rules, step, it)).collect_vec();

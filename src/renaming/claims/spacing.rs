@@ -4,7 +4,9 @@ use std::ptr;
 
 use itertools::Itertools;
 
-use super::common::{Claim, distinct_ranks, measure_correct_gaps, timely_anywhere};
+use super::common::{
+    Claim, distinct_ranks, distinct_voters, measure_correct_gaps, timely_anywhere,
+};
 use super::flaw::{Flaw, flaw};
 use super::id::ClaimId;
 use crate::renaming::algorithms::ranked::{is_valid, validation_set};
@@ -23,8 +25,7 @@ pub(super) fn correct_votes_are_valid(rules: &VotingRules) -> Claim {
         ClaimId::CorrectVotesAreValid.states("every correct vote is valid everywhere").pairwise();
     claim.after(rules.selection_steps..=rules.steps() - 1, move |moment, judge| {
         let step = moment.step + 1;
-        let voters = moment.states.iter().enumerate().filter_map(|(p, it)| Some((p, it.voter()?)));
-        let voters = voters.dedup_by(|a, b| a.1.standings == b.1.standings);
+        let voters = distinct_voters(moment.states);
         let sets = voters.map(|(p, voter)| (p, validation_set(&rules, step, voter)));
         for (p, set) in sets.dedup_by(|a, b| a.1 == b.1) {
             for (q, vote) in distinct_ranks(moment.states) {

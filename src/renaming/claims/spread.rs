@@ -36,6 +36,7 @@ pub(super) fn range(rules: &VotingRules) -> Claim {
 }
 
 /// Lemmas IV.9 and V.2: as printed, or for `repaired` as corrected.
+/// The premise of IV.9 is left out, because IV.7 gives it for N > 3t.
 pub(super) fn final_spread(rules: &VotingRules) -> Claim {
     let margin = &rules.delta - &Rational::ONE;
     let (bound, statement) = match rules.edition {
