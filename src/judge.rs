@@ -1,7 +1,9 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use crate::sort::Order;
+use itertools::Itertools;
+
+use crate::sort::Ordered;
 use crate::{Bound, Rational};
 
 /// A claim broken in one run.
@@ -84,13 +86,15 @@ impl Judge<'_> {
         }
         if let Some(labels) = self.labels {
             let who = who.map(|position| labels[position]);
-            let mut processes = who.to_vec();
-            processes.order();
-            processes.dedup();
-            let (claim, step) = (self.claim, self.step);
-            self.record.violation =
-                Some(Violation { claim, step, processes, detail: explain(who) });
+            self.report(&who, explain(who));
         }
+    }
+
+    #[cold]
+    fn report(&mut self, who: &[u64], detail: String) {
+        let processes = who.iter().copied().ordered().dedup().collect();
+        let (claim, step) = (self.claim, self.step);
+        self.record.violation = Some(Violation { claim, step, processes, detail });
     }
 
     /// The claim fails unless `value` is within its bound.

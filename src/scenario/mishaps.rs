@@ -1,6 +1,6 @@
 //! The crashes and losses of a scenario: which are possible, and how a file lists them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 
 use itertools::Itertools;
 use serde_json::{Value, json};
@@ -64,7 +64,7 @@ impl<P: Protocol> Scenario<P> {
             }
             let heard_by =
                 object.require("heard_by")?.items()?.map(|it| running.read(&it, "receiver"));
-            hearers.push(heard_by.collect::<Result<BTreeSet<_>, _>>()?);
+            hearers.push(heard_by.collect::<Result<Vec<_>, _>>()?);
             self.crashes.push(crash);
         }
         for (crash, hearers) in self.crashes.clone().into_iter().zip(hearers) {
@@ -78,7 +78,7 @@ impl<P: Protocol> Scenario<P> {
 
     pub(super) fn read_losses(&mut self, entries: &Field<'_>, steps: usize) -> Result<(), Error> {
         let running = Positions::new(&Setup::of(self).labels, "running");
-        let mut losses: BTreeSet<_> = self.losses.iter().copied().collect();
+        let mut losses: HashSet<_> = self.losses.iter().copied().collect();
         for entry in entries.items()? {
             let object = entry.record(&["step", "from", "to"])?;
             let step = read_step(&object.require("step")?, steps)?;
@@ -94,7 +94,7 @@ impl<P: Protocol> Scenario<P> {
                 }
             }
         }
-        self.losses = losses.into_iter().collect();
+        self.losses = losses.into_iter().ordered().collect();
         Ok(())
     }
 

@@ -103,9 +103,7 @@ pub(super) fn check_limits(text: &str) -> Result<(), Error> {
     for (offset, byte) in text.bytes().enumerate() {
         match byte {
             _ if is_escaped => is_escaped = false,
-            b'0'..=b'9' if digits == limits::DIGITS => {
-                return too_long(offset - digits);
-            }
+            b'0'..=b'9' if digits == limits::DIGITS => return too_long(offset - digits),
             b'0'..=b'9' => {
                 digits += 1;
                 continue;

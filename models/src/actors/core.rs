@@ -157,7 +157,7 @@ impl<P: Protocol> Core for Typed<P> {
     }
 
     fn traitor(&self, start: usize, position: usize) -> usize {
-        match self.problem.system.protocol.links() {
+        match self.links {
             Links::Indexed => self.starts[start].setup.traitors()[position],
             _ => position,
         }

@@ -1,8 +1,9 @@
 //! What a few sampled runs tell a search before it starts.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
-use turncoat::engine::{ClaimSet, Execution, Published, Schedule, Setup};
+use itertools::Itertools;
+use turncoat::engine::{ClaimSet, Execution, Ordered, Published, Schedule, Setup};
 use turncoat::{Dice, Error, Protocol, Scenario, View};
 
 use super::trials::{Attack, runs, sampler};
@@ -79,7 +80,14 @@ fn lists_alike_when_shuffled<P: Protocol>(
     let (system, published) = (&problem.system, Published::default());
     let setup = Setup::new::<P>(system.config.n, inputs, view.traitors);
     let list = |view: &View<'_, P>| {
-        Some(BTreeSet::from_iter(system.alphabet(problem.plans.first()?, view, 0)?))
+        Some(
+            system
+                .alphabet(problem.plans.first()?, view, 0)?
+                .into_iter()
+                .ordered()
+                .dedup()
+                .collect_vec(),
+        )
     };
     let shuffled = system.view(view.step, &setup, &states, &sent, &published);
     list(view) == list(&shuffled)

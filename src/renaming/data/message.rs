@@ -71,6 +71,9 @@ impl IdSet {
 
     /// The size of the intersection.
     pub(crate) fn overlap(&self, other: &Self) -> usize {
+        if self == other {
+            return self.len();
+        }
         let mut others = other.iter().peekable();
         let shared = self.iter().filter(|&id| {
             while others.next_if(|&other| other < id).is_some() {}

@@ -99,7 +99,7 @@ impl Voter {
     }
 
     pub fn is_timely(&self, id: Id) -> bool {
-        self.standings.iter().any(|(other, it)| *other == id && it.is_within(TIMELY_STEP))
+        self.standings.iter().any(|(other, it)| *other == id && it.is_timely)
     }
 }
 

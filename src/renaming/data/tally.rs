@@ -15,8 +15,13 @@ impl<T: Default> Tally<T> {
     /// from a traitor costs no quadratic time.
     pub fn update(&mut self, ids: &IdSet, mut count: impl FnMut(&mut T)) {
         let known = self.0.len();
+        // Most sets begin with the ids of those before them.
         let mut position = 0;
-        for &id in ids.iter() {
+        for ((_, entry), _) in self.0.iter_mut().zip(&**ids).take_while(|(it, id)| it.0 == **id) {
+            count(entry);
+            position += 1;
+        }
+        for &id in &ids[position..] {
             let entries = &mut self.0[..known];
             while entries.get(position).is_some_and(|entry| entry.0 < id) {
                 position += 1;

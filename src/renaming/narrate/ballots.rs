@@ -1,6 +1,6 @@
 //! The votes of a step, as each receiver read and judged them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::common::Story;
 use crate::engine::Ordered;
@@ -18,7 +18,7 @@ pub(super) struct Ballot {
 }
 
 /// The ballots at each process.
-pub(super) type Ballots = BTreeMap<u64, Vec<Ballot>>;
+pub(super) type Ballots = HashMap<u64, Vec<Ballot>>;
 
 /// Opens the story of a voting step.
 pub(super) fn judge(rules: &VotingRules, story: &mut Story<'_>) -> Ballots {

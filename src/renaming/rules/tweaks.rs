@@ -1,8 +1,7 @@
 //! Each tweak removes or alters one rule: to test the tester, or to try a cheaper repair.
 
-use std::collections::BTreeSet;
-
 use super::table::{Edition, Rules, TwoStepRules, Validation, VotingRules};
+use crate::engine::Ordered;
 use crate::renaming::data::TIMELY_STEP;
 use crate::renaming::spelling::spelt;
 use crate::{Config, Error};
@@ -95,12 +94,12 @@ impl Tweak {
     }
 }
 
-/// The rules of a configuration, with its tweaks applied.
+/// The rules of a resolved configuration, with its tweaks applied.
 pub fn read(config: &Config) -> Result<Rules, Error> {
     let mut rules = Rules::untweaked(config)?;
     let mut touched: Vec<(&str, &str)> = Vec::new();
     let tweaks = config.tweaks.iter().map(|name| Tweak::parse("tweak", name));
-    for tweak in tweaks.collect::<Result<BTreeSet<_>, _>>()? {
+    for tweak in tweaks.collect::<Result<Vec<_>, _>>()?.into_iter().ordered() {
         let (name, (rule, _, change)) = (tweak.name(), tweak.definition());
         if let Some((other, _)) = touched.iter().find(|&&(_, other)| other == rule) {
             return Err(Error::new(format!("the tweaks {other} and {name} alter the same rule")));
