@@ -8,7 +8,7 @@ use turncoat::{Error, Protocol, Scenario};
 use turncoat_harness::Query;
 use turncoat_harness::engine::Findings;
 
-use super::trials::{Attack, affordable_runs, runs, sampler};
+use super::trials::{affordable_runs, attack, runs, sampler};
 use crate::problem::Problem;
 
 /// Samples the runs that a search of `states` states has covered, and adds to its `findings` what
@@ -32,10 +32,8 @@ pub(super) fn cross_check<P: Protocol>(
         let sample = if problem.scope.is_complete && run % 2 == 1 {
             sampler.run(&Schedule::seeded(run), watched, *horizon, true)
         } else {
-            let mut attack = Attack::new(problem, problem.scope.is_complete);
-            sampler.run_with(&Schedule::seeded(run), watched, *horizon, &mut |view, dice, lies| {
-                attack.step(view, dice, lies)
-            })
+            let mut attack = attack(problem, problem.scope.is_complete);
+            sampler.run_with(&Schedule::seeded(run), watched, *horizon, &mut attack)
         };
         let (ledger, defect) = (sample.ledger.clone(), sample.defect.clone());
         let scenario = sample.into_scenario(system);

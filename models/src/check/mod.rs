@@ -99,13 +99,10 @@ impl Check {
         let terms = self.terms(&system, claims, &query)?;
         let mut warnings = Vec::new();
         if system.model.runs_faulty() {
-            let unused = |(name, _): &(String, _)| {
-                format!(
-                    "the option {name} is for traitors, and {} faults have none",
-                    system.model.faults
-                )
-            };
-            warnings.extend(self.options.iter().map(unused));
+            let faults = system.model.faults;
+            warnings.extend(self.options.iter().map(|(name, _)| {
+                format!("the option {name} is for traitors, and {faults} faults have none")
+            }));
         }
         let survey = match self.counter(&terms, &mut warnings)? {
             Some(counter) => terms.count(&counter)?,
@@ -138,23 +135,18 @@ impl Check {
         if !is_chosen {
             return Ok(None);
         }
-        let counter = Counter::new(terms.system, terms.request.uses("leader-reuse"));
-        let obstacle = counter.as_ref().and_then(|it| it.obstacle(terms.claims));
-        let obstacle = obstacle.map(|id| format!("{id} has a rule that is not on counts"));
-        match (self.engine, obstacle) {
-            (Some(_), None) if counter.is_none() => Err(Error::new(format!(
-                "the counting model cannot search {protocol}, which does not implement `Counting`"
-            ))),
-            (Some(_), Some(obstacle)) => {
-                Err(Error::new(format!("the counting model cannot search {protocol}: {obstacle}")))
-            }
-            (None, Some(obstacle)) => {
-                warnings
-                    .push(format!("{obstacle}, so the search took the far slower direct model"));
-                Ok(None)
-            }
-            (_, None) => Ok(counter),
+        let cannot_search = format!("the counting model cannot search {protocol}");
+        let Some(counter) = Counter::new(terms.system, terms.request.uses("leader-reuse")) else {
+            let error = Error::new(format!("{cannot_search}, which does not implement `Counting`"));
+            return if self.engine.is_some() { Err(error) } else { Ok(None) };
+        };
+        let Some(id) = counter.obstacle(terms.claims) else { return Ok(Some(counter)) };
+        let obstacle = format!("{id} has a rule that is not on counts");
+        if self.engine.is_some() {
+            return Err(Error::new(format!("{cannot_search}: {obstacle}")));
         }
+        warnings.push(format!("{obstacle}, so the search took the far slower direct model"));
+        Ok(None)
     }
 
     fn terms<'a, P: Protocol>(

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 use turncoat::engine::{ClaimSet, Execution, Ordered, Published, Schedule, Setup};
-use turncoat::{Dice, Error, Protocol, Scenario, View};
+use turncoat::{Dice, Error, Lies, Protocol, Scenario, View};
 
-use super::trials::{Attack, runs, sampler};
+use super::trials::{attack, runs, sampler};
 use crate::problem::Problem;
 
 const MOST_RUNS: u64 = 128;
@@ -23,22 +23,19 @@ pub(super) fn prepare<P: Protocol>(problem: &mut Problem<P>) -> Result<(), Error
     let (mut usual, mut shown) = (vec![Vec::new(); problem.horizon + 1], HashMap::new());
     let sampler = sampler(problem)?;
     for run in 0..runs(problem).min(MOST_RUNS) {
-        let mut attack = Attack::new(problem, false);
-        let sample = sampler.run_with(
-            &Schedule::seeded(run),
-            ClaimSet::default(),
-            problem.horizon,
-            &mut |view, dice, lies| {
-                let known: &mut Vec<_> = &mut usual[view.step];
-                for message in view.sent.iter().flatten() {
-                    if known.len() < MOST_USUAL_MESSAGES && !known.contains(message) {
-                        known.push(message.clone());
-                    }
+        let mut attack = attack(problem, false);
+        let mut observe = |view: &View<'_, P>, dice: &mut Dice<'_>, lies: &mut Lies<_>| {
+            let known: &mut Vec<_> = &mut usual[view.step];
+            for message in view.sent.iter().flatten() {
+                if known.len() < MOST_USUAL_MESSAGES && !known.contains(message) {
+                    known.push(message.clone());
                 }
-                skips_orders = skips_orders && lists_alike_when_shuffled(problem, view, dice);
-                attack.step(view, dice, lies);
-            },
-        );
+            }
+            skips_orders = skips_orders && lists_alike_when_shuffled(problem, view, dice);
+            attack(view, dice, lies);
+        };
+        let (schedule, claims) = (Schedule::seeded(run), ClaimSet::default());
+        let sample = sampler.run_with(&schedule, claims, problem.horizon, &mut observe);
         test_fingerprints(problem, &sample.into_scenario(&problem.system), &mut shown);
     }
     problem.usual_messages = usual;
@@ -80,14 +77,8 @@ fn lists_alike_when_shuffled<P: Protocol>(
     let (system, published) = (&problem.system, Published::default());
     let setup = Setup::new::<P>(system.config.n, inputs, view.traitors);
     let list = |view: &View<'_, P>| {
-        Some(
-            system
-                .alphabet(problem.plans.first()?, view, 0)?
-                .into_iter()
-                .ordered()
-                .dedup()
-                .collect_vec(),
-        )
+        let listed = system.alphabet(problem.plans.first()?, view, 0)?;
+        Some(listed.into_iter().ordered().dedup().collect_vec())
     };
     let shuffled = system.view(view.step, &setup, &states, &sent, &published);
     list(view) == list(&shuffled)

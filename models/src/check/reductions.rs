@@ -1,5 +1,6 @@
 //! The models, and the reductions that apply to any protocol. Each is argued where it is used.
 
+use itertools::chain;
 use turncoat::engine::{ClaimSet, System};
 use turncoat::{Links, Protocol};
 
@@ -53,9 +54,5 @@ pub(super) fn inapplicable<P: Protocol>(
     // What `forget` takes for certain, such as that a quorum will arrive, depends on the faults.
     let (model, own) = (system.model, system.own_model());
     let is_foreign = model.faults != own.faults || !model.is_within(own);
-    needs_one_order
-        .then_some("symmetry")
-        .into_iter()
-        .chain(is_foreign.then_some("forget"))
-        .collect()
+    chain(needs_one_order.then_some("symmetry"), is_foreign.then_some("forget")).collect()
 }

@@ -115,13 +115,9 @@ impl<P: Protocol> Terms<'_, P> {
                 survey.false_promise =
                     survey.false_promise.or(monitor.false_promise.get().cloned());
                 if is_finished && self.allowance.is_none() {
-                    let Survey { findings, rests_on_promise, doubt, .. } = &mut survey;
-                    *doubt = doubt.take().or(cross_check(
-                        &problem,
-                        visited,
-                        *rests_on_promise,
-                        findings,
-                    )?);
+                    let Survey { findings, rests_on_promise, .. } = &mut survey;
+                    let doubt = cross_check(&problem, visited, *rests_on_promise, findings)?;
+                    survey.doubt = survey.doubt.or(doubt);
                 }
                 if survey.findings.defect.is_some() {
                     watch.halt(Stop::Fault);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use turncoat::engine::{Sampler, Style, neighbour};
-use turncoat::{Dice, Error, Lies, Plan, Protocol, View};
+use turncoat::{Dice, Error, Lies, Protocol, View};
 
 use crate::problem::Problem;
 
@@ -27,27 +27,20 @@ pub(super) fn affordable_runs(n: usize, horizon: usize) -> u64 {
 }
 
 /// Traitors that follow one of the search's own plans, at random.
-pub(super) struct Attack<'a, P: Protocol> {
-    problem: &'a Problem<P>,
-    /// Whether they also send what the plan says they need not.
+///
+/// `strays` is whether they also send what the plan says they need not.
+pub(super) fn attack<P: Protocol>(
+    problem: &Problem<P>,
     strays: bool,
-    plan: Option<&'a Plan<P>>,
-}
-
-impl<'a, P: Protocol> Attack<'a, P> {
-    pub fn new(problem: &'a Problem<P>, strays: bool) -> Self {
-        Self { problem, strays, plan: None }
-    }
-
-    pub fn step(&mut self, view: &View<'_, P>, dice: &mut Dice<'_>, lies: &mut Lies<P::Message>) {
-        /// Moves are made one by one, so only the early ones are cheap to draw.
-        const MOST_MOVES: usize = 64;
-        let Problem { system, plans, usual_messages, .. } = self.problem;
-        if self.plan.is_none() {
-            self.plan = plans.get(dice.below(plans.len()));
-        }
-        let Some(plan) = self.plan else { return };
-        let strays = self.strays && dice.one_in(2);
+) -> impl FnMut(&View<'_, P>, &mut Dice<'_>, &mut Lies<P::Message>) {
+    /// Moves are made one by one, so only the early ones are cheap to draw.
+    const MOST_MOVES: usize = 64;
+    let Problem { system, plans, usual_messages, .. } = problem;
+    let mut plan = None;
+    move |view, dice, lies| {
+        plan = plan.or_else(|| plans.get(dice.below(plans.len())));
+        let Some(plan) = plan else { return };
+        let strays = strays && dice.one_in(2);
         for to in 0..view.states.len() {
             let mut chosen = match system.alphabet(plan, view, to) {
                 Some(listed) => {
@@ -55,12 +48,8 @@ impl<'a, P: Protocol> Attack<'a, P> {
                     (0..view.faulty).map(&mut draw).collect()
                 }
                 None => {
-                    let mut moves: Vec<_> = plan.moves(view, to).take(MOST_MOVES).collect();
-                    if moves.is_empty() {
-                        Vec::new()
-                    } else {
-                        moves.swap_remove(dice.below(moves.len()))
-                    }
+                    let moves: Vec<_> = plan.moves(view, to).take(MOST_MOVES).collect();
+                    moves.get(dice.below(moves.len())).cloned().unwrap_or_default()
                 }
             };
             if strays && dice.one_in(2) {

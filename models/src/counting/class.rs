@@ -33,14 +33,3 @@ pub enum Office {
 
 /// Each class that has a process, ascending, with the number that it has.
 pub type Classes = SmallVec<[(Class, u16); 4]>;
-
-pub fn merged(parts: impl Iterator<Item = (Class, u16)>) -> Classes {
-    let mut classes = Classes::new();
-    for (class, size) in parts.filter(|&(_, size)| size > 0) {
-        match classes.binary_search_by_key(&class, |&(class, _)| class) {
-            Ok(position) => classes[position].1 += size,
-            Err(position) => classes.insert(position, (class, size)),
-        }
-    }
-    classes
-}

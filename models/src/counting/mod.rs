@@ -13,7 +13,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use turncoat::engine::{ClaimSet, Counted, Setup, System};
 use turncoat::{Delivery, Protocol, Scenario};
@@ -24,15 +24,13 @@ use crate::graph;
 use model::{CountingModel, Found, Goal};
 use node::{Branching, Node};
 use rebuild::Run;
-use step::{Memory, Rules};
+use step::Rules;
 
 /// Searches one counting protocol, with any number of faulty processes.
 pub(crate) struct Counter<P: Protocol> {
     system: Arc<System<P>>,
     counted: Counted<P>,
     rules: Rules,
-    /// What `receive` does is the same for each number of faulty processes.
-    memories: Arc<Mutex<Vec<Memory>>>,
 }
 
 impl<P: Protocol> Counter<P> {
@@ -49,8 +47,9 @@ impl<P: Protocol> Counter<P> {
             reuses_leaders,
             terms: step::terms(&counted.leaders),
             defects: Arc::default(),
+            memories: Arc::default(),
         };
-        Some(Self { system: Arc::clone(system), counted, rules, memories: Arc::default() })
+        Some(Self { system: Arc::clone(system), counted, rules })
     }
 
     /// The id of one of `claims`, or of a witness, that has a rule which is not on counts.
@@ -87,8 +86,7 @@ impl<P: Protocol> Counter<P> {
         };
         let rules = Rules { faulty: faulty as u16, ..self.rules.clone() };
         let known = Found::new(findings.ledger.clone());
-        let (found, states, is_in_doubt) =
-            search(rules, &goal, &self.memories, known, query.threads);
+        let (found, states, is_in_doubt) = search(rules, &goal, known, query.threads);
         found.runs.iter().for_each(|(broken, run)| findings.add(*broken, &self.scenario(run)));
         if let Some((violation, run)) = found.defect {
             findings.defect = Some((violation, self.scenario(&run)));
@@ -110,16 +108,10 @@ impl<P: Protocol> Counter<P> {
 }
 
 /// Returns the findings, the number of states, and whether anything is left in doubt.
-fn search(
-    mut rules: Rules,
-    goal: &Goal,
-    memories: &Arc<Mutex<Vec<Memory>>>,
-    mut found: Found,
-    threads: usize,
-) -> (Found, u64, bool) {
+fn search(mut rules: Rules, goal: &Goal, mut found: Found, threads: usize) -> (Found, u64, bool) {
     let mut states = 0;
     loop {
-        let model = Arc::new(CountingModel::new(rules.clone(), goal.clone(), memories, found));
+        let model = Arc::new(CountingModel::new(rules.clone(), goal.clone(), found));
         let groups = rules.first_groups();
         let inputs = Branching { step: 0, origin: None, faulty_leaders: 0, groups, previous: None };
         states += graph::search(Node::first(inputs), Arc::clone(&model) as _, threads);

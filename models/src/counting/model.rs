@@ -47,8 +47,6 @@ pub struct Found {
 pub struct CountingModel {
     rules: Rules,
     goal: Goal,
-    /// What the threads have learnt. Each takes one out for as long as it expands a state.
-    memories: Arc<Mutex<Vec<Memory>>>,
     findings: Mutex<Found>,
     /// The claims not yet broken, and the witnesses not yet seen.
     open: AtomicU64,
@@ -70,17 +68,11 @@ impl Goal {
 }
 
 impl CountingModel {
-    pub fn new(
-        rules: Rules,
-        goal: Goal,
-        memories: &Arc<Mutex<Vec<Memory>>>,
-        findings: Found,
-    ) -> Self {
+    pub fn new(rules: Rules, goal: Goal, findings: Found) -> Self {
         Self {
             open: AtomicU64::new(goal.open(&findings.ledger).0),
             has_seen_output: AtomicBool::new(findings.ledger.has_seen_output),
             findings: Mutex::new(Found { doubts: Vec::new(), ..findings }),
-            memories: Arc::clone(memories),
             is_given_up: AtomicBool::new(false),
             expanded: AtomicU64::new(0),
             rules,
@@ -209,10 +201,7 @@ impl Expand<Node> for CountingModel {
     fn expand(&self, node: &Node, successors: &mut Vec<Node>) {
         let origin = node.branching.origin.as_ref();
         let is_moot = origin.is_some_and(|origin| (origin.concerned & self.open()).is_empty());
-        if is_moot && !self.awaits_output() {
-            return;
-        }
-        if self.goal.watch.is_spent() {
+        if (is_moot && !self.awaits_output()) || self.goal.watch.is_spent() {
             return;
         }
         if (self.expanded.fetch_add(1, Relaxed) + 1).is_multiple_of(STRIDE) {
@@ -221,9 +210,9 @@ impl Expand<Node> for CountingModel {
         if node.is_range {
             return self.spread(node, successors);
         }
-        let mut memory = lock(&self.memories).pop().unwrap_or_default();
+        let mut memory = lock(&self.rules.memories).pop().unwrap_or_default();
         self.branch(&mut memory, node, successors);
-        lock(&self.memories).push(memory);
+        lock(&self.rules.memories).push(memory);
     }
 
     fn is_wanted(&self) -> bool {

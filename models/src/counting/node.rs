@@ -57,11 +57,8 @@ impl Node {
     pub fn first(branching: Branching) -> Self {
         let spread = Spread::first(&branching.groups);
         let has_choice = branching.groups.iter().any(|group| group.results.len() > 1);
-        if has_choice {
-            Self::range(branching.into(), spread)
-        } else {
-            Self::after(branching.into(), spread)
-        }
+        let branching = Arc::new(branching);
+        if has_choice { Self::range(branching, spread) } else { Self::after(branching, spread) }
     }
 
     pub fn classes(&self) -> Classes {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use turncoat::engine::Order;
 
-use super::class::{Class, Classes, merged};
+use super::class::{Class, Classes};
 
 /// Processes that can each end a step in any of the same classes, whatever the others do.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +61,13 @@ impl Spread {
     /// The number of processes in each class.
     pub fn classes(&self, groups: &[Group]) -> Classes {
         let results = groups.iter().flat_map(|group| &group.results);
-        merged(results.copied().zip(self.0.iter().copied()))
+        let mut classes = Classes::new();
+        for (&class, &size) in results.zip(&self.0).filter(|&(_, &size)| size > 0) {
+            match classes.binary_search_by_key(&class, |&(class, _)| class) {
+                Ok(position) => classes[position].1 += size,
+                Err(position) => classes.insert(position, (class, size)),
+            }
+        }
+        classes
     }
 }

@@ -16,7 +16,7 @@ use super::class::{Class, Classes, Local, Office};
 use super::decision::{Call, Counts, Inboxes, Tree, Walker};
 use super::spread::{Group, joined};
 
-/// All that is fixed during a search with one number of faulty processes.
+/// All that is fixed or shared during a search with one number of faulty processes.
 #[derive(Clone)]
 pub struct Rules {
     pub protocol: Arc<dyn Numbered>,
@@ -34,6 +34,9 @@ pub struct Rules {
     pub terms: Vec<Term>,
     /// What [`Local::Broken`] refers to.
     pub defects: Arc<Mutex<Vec<Defect>>>,
+    /// What the threads have learnt. Each takes one out for as long as it expands a state.
+    /// What `receive` does is the same for each number of faulty processes.
+    pub memories: Arc<Mutex<Vec<Memory>>>,
 }
 
 /// A step's place in the order of leaders.

@@ -7,7 +7,7 @@
 
 use itertools::{Itertools, iproduct};
 use smallvec::SmallVec;
-use turncoat::engine::{ClaimSet, Ordered, lock};
+use turncoat::engine::{ClaimSet, Defect, Ordered, lock};
 use turncoat::{Protocol, Scenario};
 
 use super::model::Direct;
@@ -103,8 +103,8 @@ impl<P: Protocol> Direct<P> {
                 let states = [&successors.results[first], &successors.results[second]];
                 let moment = system.moment(successors.step, setup, &[], &states);
                 let broken = ledger.judge_states(system, claims, &moment, None);
-                monitor
-                    .refute(broken, || self.scenario_with(successors, pair, pair.map(|it| it.0)));
+                let run = || self.scenario_with(successors, &pair.map(|it| (it, it.0)));
+                monitor.refute(broken, run);
             }
         }
     }
@@ -118,14 +118,13 @@ impl<P: Protocol> Direct<P> {
                 for (choice, effect) in successors.effects(position).iter().enumerate() {
                     let Endings { outputs, of_result } = &mut endings;
                     if of_result[effect.result].is_none() {
+                        let report = |defect: Defect| {
+                            let run = self.scenario_with(successors, &[((position, choice), role)]);
+                            monitor.defect(defect.at(successors.step, setup.labels[role]), run);
+                        };
                         let state = &successors.results[effect.result];
-                        let output =
-                            system.output(&setup.inputs[role], state, true).map_err(|defect| {
-                                let run =
-                                    self.scenario_with(successors, [(position, choice)], [role]);
-                                monitor.defect(defect.at(successors.step, setup.labels[role]), run);
-                            });
-                        let output = output.ok()?;
+                        let output = system.output(&setup.inputs[role], state, true);
+                        let output = output.map_err(report).ok()?;
                         let known = outputs.iter().position(|(it, _)| system.is_same(it, &output));
                         of_result[effect.result] = known.or(Some(outputs.len()));
                         outputs.extend(known.is_none().then(|| (output, Sources::default())));
@@ -150,7 +149,8 @@ impl<P: Protocol> Direct<P> {
                 let outcomes =
                     [setup.outcome(p, &first.0, None), setup.outcome(q, &second.0, None)];
                 let broken = ledger.judge_outputs(system, self.paired_outputs, &outcomes, None);
-                monitor.refute(broken, || self.scenario_with(successors, pair, [p, q]));
+                let run = || self.scenario_with(successors, &[(pair[0], p), (pair[1], q)]);
+                monitor.refute(broken, run);
             }
         }
     }
@@ -175,16 +175,11 @@ impl<P: Protocol> Direct<P> {
         lock(&monitor.outcomes).extend(vectors.map(|(vector, _)| vector).unique().map(outputs));
     }
 
-    /// A run in which each of `sources` is chosen, and goes to the process that `wanted` names.
-    fn scenario_with<const K: usize>(
-        &self,
-        successors: &Successors<P>,
-        sources: [Source; K],
-        wanted: [usize; K],
-    ) -> Scenario<P> {
+    /// A run in which each `wanted` source is chosen, and goes to the process named beside it.
+    fn scenario_with(&self, successors: &Successors<P>, wanted: &[(Source, usize)]) -> Scenario<P> {
         let mut choices = successors.first_choices();
         let mut roles: Each<_> = (0..choices.len()).collect();
-        for ((position, choice), role) in sources.into_iter().zip(wanted) {
+        for &((position, choice), role) in wanted {
             choices[position] = choice as u32;
             let holder = roles.iter().position(|&taken| taken == role).unwrap_or(position);
             roles.swap(position, holder);

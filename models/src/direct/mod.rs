@@ -38,7 +38,7 @@ impl<P: Protocol> Expand<Node> for Direct<P> {
         }
         let global = match node.kind {
             Kind::Starts => return self.expand_starts(node.digest, nodes),
-            Kind::Successors => return self.expand_successors(&node.data(), &node.choices, nodes),
+            Kind::Successors => return self.expand_successors(node, nodes),
             Kind::First => Global::First(node.data()),
             Kind::Global => Global::After(node.data(), node.choices.clone()),
         };
@@ -63,22 +63,18 @@ impl<P: Protocol> Direct<P> {
         }));
     }
 
-    fn expand_successors(
-        &self,
-        successors: &Arc<Successors<P>>,
-        first: &Choices,
-        nodes: &mut Vec<Node>,
-    ) {
+    fn expand_successors(&self, node: &Node, nodes: &mut Vec<Node>) {
+        let successors = &node.data::<Successors<P>>();
         let step = successors.step;
         let is_last = step == self.problem.horizon;
-        if is_last && first.iter().all(|&choice| choice == 0) {
+        if is_last && node.choices.iter().all(|&choice| choice == 0) {
             self.judge_last_step(successors);
         }
         let needs_globals = !is_last || !(self.on_global[step] | self.whole_outputs).is_empty();
         if !needs_globals && self.across[step].is_empty() {
             return;
         }
-        let mut choices = first.clone();
+        let mut choices = node.choices.clone();
         for _ in 0..BATCH {
             if !self.across[step].is_empty() {
                 self.judge_choices(successors, &choices, self.across[step]);

@@ -30,15 +30,11 @@ pub(crate) struct Round<'a, P: Protocol> {
 
 impl<P: Protocol> Problem<P> {
     /// The sets of processes that can crash in a step, after these earlier crashes.
-    pub fn crash_sets(
-        &self,
-        crashed_in: &[Option<usize>],
-    ) -> impl Iterator<Item = Vec<usize>> + use<P> {
+    pub fn crash_sets(&self, crashed_in: &[Option<usize>]) -> impl Iterator<Item = Vec<usize>> {
         let n = self.system.config.n;
         let first =
             if self.system.model.faults == Faults::Crash { n - self.request.faulty } else { n };
-        let alive = (first..n).filter(|&position| crashed_in[position].is_none()).collect_vec();
-        alive.into_iter().powerset()
+        (first..n).filter(|&position| crashed_in[position].is_none()).powerset()
     }
 }
 

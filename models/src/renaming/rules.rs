@@ -141,9 +141,8 @@ pub(super) fn sorted_at(
 ) -> Term {
     let it = script.real(name);
     let count = |relation| {
-        sum(values
-            .iter()
-            .map(|(value, copies)| format!("(ite ({relation} {value} {it}) {copies} 0)")))
+        let term = |(value, copies): &_| format!("(ite ({relation} {value} {it}) {copies} 0)");
+        sum(values.iter().map(term))
     };
     script.assume(format!("(<= {} {position})", count("<")));
     script.assume(format!("(> {} {position})", count("<=")));

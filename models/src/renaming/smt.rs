@@ -32,22 +32,22 @@ impl Script {
 
     /// An integer from 0 up.
     pub fn natural(&mut self, name: impl Display) -> Term {
-        self.assume_of(name, "Int", |it| format!("(<= 0 {it})"))
+        self.assume_of(&name, "Int", format!("(<= 0 {name})"))
     }
 
     /// An integer from `low` to `high`.
     pub fn int(&mut self, name: impl Display, low: impl Display, high: impl Display) -> Term {
-        self.assume_of(name, "Int", |it| format!("(<= {low} {it} {high})"))
+        self.assume_of(&name, "Int", format!("(<= {low} {name} {high})"))
     }
 
     /// A real number from `low` to `high`.
     pub fn between(&mut self, name: impl Display, low: impl Display, high: impl Display) -> Term {
-        self.assume_of(name, "Real", |it| format!("(<= {low} {it} {high})"))
+        self.assume_of(&name, "Real", format!("(<= {low} {name} {high})"))
     }
 
     /// An equation, because z3 takes very long to expand nested `define-fun`s.
     pub fn define(&mut self, name: impl Display, sort: &str, value: impl Display) -> Term {
-        self.assume_of(name, sort, |it| format!("(= {it} {value})"))
+        self.assume_of(&name, sort, format!("(= {name} {value})"))
     }
 
     pub fn declare(&mut self, name: impl Display, sort: &str) -> Term {
@@ -69,14 +69,9 @@ impl Script {
         Lemma { name: name.to_owned(), statement: statement.into(), premises: self, goal }
     }
 
-    fn assume_of(
-        &mut self,
-        name: impl Display,
-        sort: &str,
-        premise: impl FnOnce(&str) -> Term,
-    ) -> Term {
+    fn assume_of(&mut self, name: impl Display, sort: &str, premise: Term) -> Term {
         let name = self.declare(name, sort);
-        self.assume(premise(&name));
+        self.assume(premise);
         name
     }
 }

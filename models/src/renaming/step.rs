@@ -6,24 +6,23 @@
 //! x and y, the links fall into nine groups, by how their two values compare with x and y, and one
 //! link can stand for its whole group. That keeps a lemma the same size at every N.
 
-use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::fmt::Display;
 
-use itertools::iproduct;
+use itertools::{iproduct, izip};
 use turncoat::Bound;
 
 use super::rules::{Entry, Voting, sorted_at};
 use super::smt::{Lemma, Script, Term, all, real, sum};
 
-const SIDES: [Ordering; 3] = [Less, Equal, Greater];
+const SIDES: [&str; 3] = ["<", "=", ">"];
 
 /// Two multisets with one value from each link, as groups of links that are alike.
 #[derive(Default)]
 struct Columns {
     left: Vec<(Term, Term)>,
     right: Vec<(Term, Term)>,
-    /// For each group, its size and its place beside x and y.
-    places: Vec<(Term, Ordering, Ordering)>,
+    /// For each group, its place beside x and y.
+    places: Vec<(&'static str, &'static str)>,
 }
 
 impl Columns {
@@ -36,13 +35,13 @@ impl Columns {
         mut values: impl FnMut(&mut Script, &str) -> (Term, Term),
     ) {
         let mut sizes = Vec::new();
-        for (group, (left_side, right_side)) in iproduct!(SIDES, SIDES).enumerate() {
+        for (group, place) in iproduct!(SIDES, SIDES).enumerate() {
             let name = format!("{kind}_{group}");
             let size = script.natural(format!("{name}_links"));
             let (left, right) = values(script, &name);
             self.left.push((left, size.clone()));
             self.right.push((right, size.clone()));
-            self.places.push((size.clone(), left_side, right_side));
+            self.places.push(place);
             sizes.push(size);
         }
         script.assume(format!("(= {} {links})", sum(sizes)));
@@ -52,15 +51,8 @@ impl Columns {
     fn pick(&self, script: &mut Script, left_position: &str, right_position: &str) {
         sorted_at(script, "x", &self.left, left_position);
         sorted_at(script, "y", &self.right, right_position);
-        let relation = |side| match side {
-            Less => "<",
-            Equal => "=",
-            Greater => ">",
-        };
-        for ((size, left_side, right_side), ((left, _), (right, _))) in
-            self.places.iter().zip(self.left.iter().zip(&self.right))
+        for ((left, size), (right, _), (to_x, to_y)) in izip!(&self.left, &self.right, &self.places)
         {
-            let (to_x, to_y) = (relation(*left_side), relation(*right_side));
             script.assume(format!("(or (= {size} 0) (and ({to_x} {left} x) ({to_y} {right} y)))"));
         }
     }
@@ -101,10 +93,8 @@ impl Voting<'_> {
     pub fn spacing(self) -> Lemma {
         let mut script = Script::default();
         let [a, b] = ["a", "b"].map(|id| self.picks(&mut script, id));
-        script.given(
-            [self.spacing_picks()],
-            all(a.iter().zip(&b).map(|(a, b)| self.are_apart(a, b))),
-        );
+        let are_apart = all(a.iter().zip(&b).map(|(a, b)| self.are_apart(a, b)));
+        script.given([self.spacing_picks()], are_apart);
         let goal = self.are_apart(self.mean(&a), self.mean(&b));
         let statement = "a voting step keeps the ids of the validation set delta apart";
         script.claim("spacing", statement, goal)

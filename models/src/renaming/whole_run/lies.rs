@@ -1,6 +1,6 @@
 //! What the traitors send in a whole run, as unknowns, and how a model of them becomes a scenario.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 use turncoat::engine::Order;
 use turncoat::renaming::{Id, IdSet, Message, Renaming};
 use turncoat::{Config, Delivery, Rational, Scenario};
@@ -58,11 +58,8 @@ impl Lies {
 
     pub fn variables(&self) -> Vec<Term> {
         let variables = self.0.iter().flatten().flat_map(|link| {
-            let flags = link.echoes.iter().chain(link.readys.iter().flatten());
-            [&link.announced]
-                .into_iter()
-                .chain(flags)
-                .chain(link.shifts.iter().map(|(shift, _)| shift))
+            let shifts = link.shifts.iter().map(|(shift, _)| shift);
+            chain!([&link.announced], &link.echoes, link.readys.iter().flatten(), shifts)
         });
         variables.cloned().collect()
     }
