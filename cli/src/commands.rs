@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use clap::{ArgMatches, FromArgMatches};
+use clap::{ArgMatches, Command, FromArgMatches};
 use turncoat::{Error, Protocol};
 use turncoat_harness::engine::open;
 use turncoat_harness::{Query, Search, Size, fuzz, minimize};
@@ -12,10 +12,7 @@ use crate::args::Common;
 use crate::report::Published;
 use crate::{Status, console, input, progress, replay};
 
-pub fn run<P: Protocol>(
-    command: &mut clap::Command,
-    matches: &ArgMatches,
-) -> Result<Status, Error> {
+pub fn run<P: Protocol>(command: &mut Command, matches: &ArgMatches) -> Result<Status, Error> {
     let common =
         Common::from_arg_matches(matches).map_err(|error| Error::new(error.to_string()))?;
     let output = match common {

@@ -72,9 +72,8 @@ impl Names {
     pub fn fill_in(&self, command: Command) -> Command {
         let catalog = &self.catalog;
         let described = |names: &[(&'static str, &'static str)]| {
-            PossibleValuesParser::new(
-                names.iter().map(|&(name, help)| PossibleValue::new(name).help(help)),
-            )
+            let values = names.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
+            PossibleValuesParser::new(values)
         };
         command.mut_args(|arg| match arg.get_id().as_str() {
             "protocol" => match catalog.protocols[..] {
@@ -99,12 +98,10 @@ impl Names {
 
     /// They are only listed. Which of them exist depends on the edition and the size.
     fn with_claims(&self, arg: Arg) -> Arg {
-        let Some((help, ids)) = arg.get_help().map(ToString::to_string).zip(self.claim_ids())
-        else {
-            return arg;
-        };
+        let help = arg.get_help().map(ToString::to_string);
+        let Some((help, ids)) = help.zip(self.claim_ids()) else { return arg };
         let rows = self.claims.iter().map(|(id, statement)| format!("- {id}: {statement}"));
-        let rows = rows.collect_vec().join("\n");
+        let rows = rows.format("\n");
         arg.help(format!("{help} [claims: {ids}]")).long_help(format!("{help}\n\nClaims:\n{rows}"))
     }
 

@@ -75,9 +75,8 @@ impl Arguments {
         }
         let paths = self.outputs().chain([&*self.file]).filter(|it| !console::is_standard(it));
         let files = paths.filter(|path| path.is_file() || !path.exists());
-        let mut places =
-            files.map(|path| path.canonicalize().unwrap_or_else(|_| path.into())).duplicates();
-        places.next().map_or(Ok(()), |path| {
+        let places = files.map(|path| path.canonicalize().unwrap_or_else(|_| path.into()));
+        places.duplicates().next().map_or(Ok(()), |path| {
             let path = path.display();
             Err(Error::new(format!("{path} is named twice; give each output a file of its own")))
         })

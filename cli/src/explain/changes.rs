@@ -27,12 +27,6 @@ pub(super) struct Changes {
     pub omitted: usize,
 }
 
-impl Changes {
-    pub fn is_empty(&self) -> bool {
-        self.shared.is_none() && self.own.iter().all(Option::is_none)
-    }
-}
-
 impl Run<'_> {
     pub(super) fn fields(&self, step: usize) -> Fields {
         let states = self.source.comparable_states(step).into_iter().map(|state| {

@@ -33,7 +33,6 @@ pub(super) struct Diagram {
 #[derive(Serialize)]
 struct Lane {
     name: String,
-    is_traitor: bool,
     is_faulty: bool,
     is_involved: bool,
     output: String,
@@ -101,7 +100,6 @@ impl Run<'_> {
         let (name, is_traitor) = (self.names[p], self.traitors().contains(&p));
         Lane {
             name: if others == 0 { name.to_string() } else { format!("{name} and {others} more") },
-            is_traitor,
             is_faulty: p >= self.correct,
             is_involved: self.is_involved(p),
             output: if is_traitor { String::new() } else { text::tame(&self.output(p), 8) },

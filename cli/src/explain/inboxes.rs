@@ -37,7 +37,8 @@ impl Run<'_> {
         changes: Option<&Changes>,
     ) -> Vec<Note> {
         let inboxes = &self.source.traffic(step).inboxes;
-        let is_unchanged = changes.is_none_or(Changes::is_empty);
+        let is_unchanged =
+            changes.is_none_or(|it| it.shared.is_none() && it.own.iter().all(Option::is_none));
         if is_unchanged && inboxes.iter().flatten().all(|&heard| heard == Heard::Nothing) {
             return Vec::new();
         }
@@ -127,18 +128,11 @@ impl Run<'_> {
     fn results(&self, receivers: &[usize], changes: &Changes) -> Vec<Row> {
         let groups = text::group(receivers.iter().map(|&p| (p, changes.own[p].clone())));
         let unchanged = if changes.shared.is_some() { "no other change" } else { "no change" };
+        let told = |text: Option<String>| text.unwrap_or(unchanged.into());
         match &groups[..] {
             [(_, None)] if changes.shared.is_some() => Vec::new(),
-            [(_, text)] => {
-                vec![Row {
-                    who: "so".into(),
-                    text: self.tame(text.as_deref().unwrap_or(unchanged)),
-                }]
-            }
-            _ => {
-                let told = |(who, text): (_, Option<_>)| (who, text.unwrap_or(unchanged.into()));
-                self.rows("so at", groups.into_iter().map(told).collect())
-            }
+            [(_, text)] => vec![Row { who: "so".into(), text: self.tame(&told(text.clone())) }],
+            _ => self.rows("so at", groups.into_iter().map(|(who, it)| (who, told(it))).collect()),
         }
     }
 }

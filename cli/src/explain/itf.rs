@@ -31,6 +31,7 @@ impl Run<'_> {
     /// The trace: the state before step 1, then one for each step, each on a line of its own.
     pub(crate) fn write_itf(&self, out: &mut dyn Write, dialect: Dialect) -> io::Result<()> {
         let out = &mut BufWriter::new(out);
+        let write_tree = |out: &mut _, tree| serde_json::to_writer(out, &Itf(&tree, dialect));
         let meta = json!({
             "format": "ITF",
             "format-description": "https://apalache-mc.org/docs/adr/015adr-trace.html",
@@ -44,15 +45,12 @@ impl Run<'_> {
             for (name, variable) in self.variables(step) {
                 write!(out, ",\"{name}\":")?;
                 match variable {
-                    Variable::Whole(tree) => {
-                        serde_json::to_writer(&mut *out, &Itf(&tree, dialect))?
-                    }
+                    Variable::Whole(tree) => write_tree(out, tree)?,
                     Variable::ByProcess(value) => {
                         write!(out, "{{\"#map\":[")?;
                         for (p, tree) in self.runners().filter_map(|p| Some((p, value(p)?))) {
                             write!(out, "{}", if p == 0 { "" } else { "," })?;
-                            let entry = Tree::List(vec![Tree::of(&self.labels[p]), tree]);
-                            serde_json::to_writer(&mut *out, &Itf(&entry, dialect))?;
+                            write_tree(out, Tree::List(vec![Tree::of(&self.labels[p]), tree]))?;
                         }
                         write!(out, "]}}")?;
                     }

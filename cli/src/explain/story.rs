@@ -68,12 +68,10 @@ impl Run<'_> {
         let shows_states = is_completed && !hides_states;
         let idle_lies = self.idle_lies(number);
         let mut notes = if shows_states { Vec::new() } else { self.lies(number, &idle_lies) };
-        if shows_states {
-            let changes = self.changes(number);
-            omitted += changes.omitted;
-            notes.extend(self.inboxes(number, &idle_lies, Some(&changes)));
-        } else if is_completed && self.extent.depth.has_details {
-            notes.extend(self.inboxes(number, &idle_lies, None));
+        let changes = shows_states.then(|| self.changes(number));
+        omitted += changes.as_ref().map_or(0, |it| it.omitted);
+        if shows_states || is_completed && self.extent.depth.has_details {
+            notes.extend(self.inboxes(number, &idle_lies, changes.as_ref()));
         }
         notes.extend(chapter.notes.into_iter().map(|note| {
             let rows = note.rows.into_iter().map(|(who, text)| {

@@ -29,10 +29,9 @@ pub(super) fn render(account: &Account, most_steps: usize) -> String {
     account.inputs.iter().for_each(|note| screen.note(note));
     let count = account.steps.len();
     let middle = STEPS_AT_EACH_END + 1..=count.saturating_sub(STEPS_AT_EACH_END);
+    let breaks_in = |number| account.broken.iter().any(|it| it.step == number);
     let in_place_of = |step: &StepAccount| match () {
-        () if step.parting.is_some() || account.broken.iter().any(|it| it.step == step.number) => {
-            None
-        }
+        () if step.parting.is_some() || breaks_in(step.number) => None,
         () if count > most_steps && middle.contains(&step.number) => Some("Use --all to see this."),
         () if step.notes.is_empty() => Some("Nothing is forged or lost, and nothing is new."),
         () => None,
@@ -96,9 +95,8 @@ impl Screen {
         if account.broken.is_empty() {
             self.paragraph(HELD, "", "No claim is violated in this run.");
         }
-        for (position, Broken { claim, statement, step, detail, .. }) in
-            account.broken.iter().enumerate()
-        {
+        for (position, broken) in account.broken.iter().enumerate() {
+            let Broken { claim, statement, step, detail, .. } = broken;
             let first = if position == 0 && account.broken.len() > 1 { " first," } else { "" };
             self.paragraph(BROKEN, "", &format!("{claim} is violated{first} at step {step}"));
             self.paragraph(PLAIN, "  claim: ", statement);

@@ -23,9 +23,8 @@ impl<P: Protocol> Published<P> {
         let mut effort = vec![format!("{}, {faults}", report.config)];
         effort.extend(report.states.map(|states| format!("{states} states")));
         effort.extend(report.outcomes.map(|outcomes| format!("{outcomes} distinct outcomes")));
-        effort.extend(
-            report.runs.zip(self.seed).map(|(runs, seed)| format!("{runs} runs of seed {seed}")),
-        );
+        let runs = report.runs.zip(self.seed);
+        effort.extend(runs.map(|(runs, seed)| format!("{runs} runs of seed {seed}")));
         effort.extend(self.shard.map(|(index, count)| format!("shard {index}/{count}")));
         let mut heading = wrap(&effort.join("; "), "", "  ");
         if !report.within_bound {
@@ -51,13 +50,12 @@ impl<P: Protocol> Published<P> {
         let width = starts.lines().map(display_width).max().unwrap_or(0) + 2;
         let indent = " ".repeat(width);
         let ends = findings.iter().map(|it| (&*it.statement, measure(it)));
-        let mut rows = starts.lines().zip([("statement", None)].into_iter().chain(ends)).map(
-            |(start, (statement, measure))| {
-                let mut texts = [statement].into_iter().chain(measure.as_deref());
-                let end = texts.by_ref().map(|it| wrap(it, &indent, &indent)).join("\n");
-                format!("{start}{}{}", &indent[display_width(start)..], end.trim_start())
-            },
-        );
+        let ends = [("statement", None)].into_iter().chain(ends);
+        let mut rows = starts.lines().zip(ends).map(|(start, (statement, measure))| {
+            let texts = [statement].into_iter().chain(measure.as_deref());
+            let end = texts.map(|it| wrap(it, &indent, &indent)).join("\n");
+            format!("{start}{}{}", &indent[display_width(start)..], end.trim_start())
+        });
         rows.join("\n")
     }
 
@@ -108,9 +106,8 @@ pub fn program() -> String {
 
 /// Exact where that is short. The JSON is always exact.
 pub fn brief(value: &Rational) -> String {
-    Some(value.to_string())
-        .filter(|exact| exact.len() <= 24)
-        .unwrap_or_else(|| format!("~{:.6e}", value.to_f64()))
+    let exact = value.to_string();
+    if exact.len() <= 24 { exact } else { format!("~{:.6e}", value.to_f64()) }
 }
 
 pub fn painted(verdict: Verdict) -> String {

@@ -53,14 +53,13 @@ pub(super) fn uniqueness() -> Claim {
 }
 
 pub(super) fn order() -> Claim {
-    ClaimId::Order.states("no smaller id has a larger name").pairwise().on_outputs(
-        |outcomes, judge| {
-            for (a, b) in named(outcomes).tuple_combinations() {
-                let ((p, _, low), (q, _, high)) = if a.1 < b.1 { (a, b) } else { (b, a) };
-                judge.require(low <= high, [p, q], |[p, q]| {
-                    format!("process {p} has the name {low}, above the name {high} of process {q}")
-                });
-            }
-        },
-    )
+    let claim = ClaimId::Order.states("no smaller id has a larger name").pairwise();
+    claim.on_outputs(|outcomes, judge| {
+        for (a, b) in named(outcomes).tuple_combinations() {
+            let ((p, _, low), (q, _, high)) = if a.1 < b.1 { (a, b) } else { (b, a) };
+            judge.require(low <= high, [p, q], |[p, q]| {
+                format!("process {p} has the name {low}, above the name {high} of process {q}")
+            });
+        }
+    })
 }

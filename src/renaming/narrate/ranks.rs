@@ -9,18 +9,11 @@ use super::common::{Story, Turn, processes, ranked_ids, spread, tell_ids};
 use super::words::{self, counted, decimal, exact};
 use crate::engine::{Order, Ordered};
 use crate::renaming::data::{Id, IdSet};
-use crate::renaming::rules::VotingRules;
+use crate::renaming::rules::{Edition, VotingRules};
 use crate::{Peer, Rational};
 
 /// The largest N at which a line has room for every vote.
 const MOST_VOTES_LISTED: usize = 10;
-
-/// What the votes are about.
-pub(super) struct Values {
-    pub topic: &'static str,
-    /// What stands in for a missing vote, unless that is the receiver's own rank.
-    pub filler: Option<Rational>,
-}
 
 /// The first id that only some hold, who they are, and a sentence on any other such ids.
 pub(super) fn split(turns: &[Turn<'_>]) -> Option<(Id, String, String)> {
@@ -55,12 +48,13 @@ pub(super) fn first(rules: &VotingRules, story: &mut Story<'_>) {
     }
 }
 
-pub(super) fn moves(
-    rules: &VotingRules,
-    story: &mut Story<'_>,
-    ballots: &Ballots,
-    values: &Values,
-) {
+pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots) {
+    // What the votes are about, and what stands in for a missing one, unless that is the receiver's
+    // own rank.
+    let (topic, filler) = match rules.edition {
+        Edition::Paper | Edition::Repaired => ("rank of id", None),
+        Edition::Weighted => ("weight of id", Some(Rational::ZERO)),
+    };
     let turns = story.turns;
     let ids = ranked_ids(turns);
     let has_moved = |id| {
@@ -77,7 +71,7 @@ pub(super) fn moves(
     let is_listed = rules.size.n <= MOST_VOTES_LISTED;
     let is_told = notable.len() > 0 || story.wants_details();
     if is_listed && is_told && story.step == rules.selection_steps + 1 {
-        let filler = values.filler.as_ref().map_or("one's own rank".into(), Rational::to_string);
+        let filler = filler.as_ref().map_or("one's own rank".into(), Rational::to_string);
         story.remark(format!(
             "A new value is the mean of the votes in [ ]. A Byzantine vote has a *. A missing one \
              has a ', and counts as {filler}."
@@ -86,10 +80,10 @@ pub(super) fn moves(
     if notable.len() == 0 && ids.iter().any(|&id| has_moved(id)) {
         story.remark("Each value that moves is now the same at every process that holds it.");
     }
-    tell_ids(story, values.topic, &ids, notable, |turn, id| {
+    tell_ids(story, topic, &ids, notable, |turn, id| {
         let rank = exact(turn.after.ranks().get(id)?);
         let ballots = &ballots[&turn.process];
-        let filler = values.filler.as_ref().or(turn.before.ranks().get(id));
+        let filler = filler.as_ref().or(turn.before.ranks().get(id));
         Some(match is_listed {
             true => format!("{rank} from {}", column(rules, ballots, id, filler?)),
             false => {

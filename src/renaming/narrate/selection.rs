@@ -61,10 +61,10 @@ pub(super) fn echoes(rules: &VotingRules, story: &mut Story<'_>, effect: &str) {
         ids.iter().copied().filter(|&id| !correct.contains(id) || passed(id) < turns.len());
     let notable = split_first(notable, |id| ![0, turns.len()].contains(&passed(id)));
     tell_ids(story, "id", &ids, notable, |turn, id| {
-        let has_id = |link: &usize| matches!(turn.inbox[*link], Some(Message::Echo(ids)) if ids.contains(id));
-        let (count, tally) = tally(turn, (0..turn.inbox.len()).filter(has_id), "Echo", "Echoes");
+        let has_id = |it: &Option<&_>| matches!(it, Some(Message::Echo(ids)) if ids.contains(id));
+        let links = turn.inbox.iter().positions(has_id).collect_vec();
         let effect = if passes(turn, id) { format!(": {effect}") } else { String::new() };
-        Some(format!("{tally}, {}{effect}", against(count, quorum)))
+        Some(tally(turn, &links, "Echo", "Echoes", quorum) + &effect)
     });
 }
 
@@ -102,11 +102,11 @@ pub(super) fn readys(rules: &VotingRules, story: &mut Story<'_>) {
         let p = turns.iter().position(|other| other.process == turn.process)?;
         let now = after(p, id);
         let links = (0..turn.inbox.len()).filter(|&link| now.links.contains(link));
-        let (count, tally) = tally(turn, links, "Ready", "Readys");
+        let tally = tally(turn, &links.collect_vec(), "Ready", "Readys", quorum);
         let negation = if meets_goal(&now) { "" } else { "not " };
         let relays = !is_last && now.is_sent && !before(p, id)?.is_sent;
         let relays = if relays { "; relays Ready" } else { "" };
-        Some(format!("{tally}, {}: {negation}{goal}{relays}", against(count, quorum)))
+        Some(format!("{tally}: {negation}{goal}{relays}"))
     });
 
     if step == TIMELY_STEP && rules.edition == Edition::Paper {
@@ -145,17 +145,11 @@ fn readys_of(selector: &Selector, id: Id) -> Readys {
     selector.readys.get(id).cloned().unwrap_or_default()
 }
 
-/// The number of links, and such as `3 Echoes (1 Byzantine)`.
-fn tally(
-    turn: &Turn<'_>,
-    links: impl Iterator<Item = usize> + Clone,
-    one: &str,
-    many: &str,
-) -> (usize, String) {
-    let count = links.clone().count();
-    let text = counted(count, one, many);
-    match links.filter(|&link| matches!(turn.senders[link], Peer::Traitor(_))).count() {
-        0 => (count, text),
-        lies => (count, format!("{text} ({lies} Byzantine)")),
+/// The number of links against a quorum, such as `3 Echoes (1 Byzantine), 1 to spare`.
+fn tally(turn: &Turn<'_>, links: &[usize], one: &str, many: &str, quorum: usize) -> String {
+    let (count, margin) = (counted(links.len(), one, many), against(links.len(), quorum));
+    match links.iter().filter(|&&link| matches!(turn.senders[link], Peer::Traitor(_))).count() {
+        0 => format!("{count}, {margin}"),
+        lies => format!("{count} ({lies} Byzantine), {margin}"),
     }
 }

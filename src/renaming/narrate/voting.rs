@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::ballots::{Ballot, Ballots, judge, valid_ranks};
 use super::common::{MOST_TOLD, Story, Turn, processes};
-use super::ranks::{Values, moves};
+use super::ranks::moves;
 use super::words::{self, against, counted, decimal, exact};
 use crate::Peer;
 use crate::engine::Ordered;
@@ -20,7 +20,7 @@ pub(super) fn step(rules: &VotingRules, story: &mut Story<'_>) {
     let ballots = judge(rules, story);
     rejections(rules, story, &ballots);
     drops(rules, story, &ballots);
-    moves(rules, story, &ballots, &Values { topic: "rank of id", filler: None });
+    moves(rules, story, &ballots);
     if story.step < rules.steps() {
         spoilt_vote(rules, story, &ballots);
     }
@@ -113,11 +113,8 @@ fn drops(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots) {
         turn.before.ranks().ids().filter(|&id| turn.after.ranks().get(id).is_none()).collect()
     };
     let shortfall = |count| {
-        format!(
-            "{}, {}",
-            counted(count, "valid vote", "valid votes"),
-            against(count, rules.vote_quorum)
-        )
+        let votes = counted(count, "valid vote", "valid votes");
+        format!("{votes}, {}", against(count, rules.vote_quorum))
     };
     let count = |turn: &Turn<'_>, id| valid_ranks(&ballots[&turn.process], id).count();
     story.tell("dropped", |turn| {

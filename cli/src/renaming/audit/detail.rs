@@ -11,11 +11,9 @@ use crate::report::text::{columns, painted, program, wrap};
 const TABLES: [&[&str]; 2] = [&["paper", "repaired"], &["weighted"]];
 
 pub fn sections(audit: &Audit<'_>) -> Vec<String> {
-    let mut legend = audit
-        .legend()
-        .into_iter()
-        .map(|(verdict, basis)| wrap(&format!("{verdict}: {basis}"), "", "  "));
-    TABLES.iter().map(|editions| table(audit, editions)).chain([legend.join("\n")]).collect()
+    let line = |(verdict, basis)| wrap(&format!("{verdict}: {basis}"), "", "  ");
+    let legend = audit.legend().into_iter().map(line).join("\n");
+    TABLES.iter().map(|editions| table(audit, editions)).chain([legend]).collect()
 }
 
 fn table(audit: &Audit<'_>, editions: &[&str]) -> String {
@@ -23,9 +21,10 @@ fn table(audit: &Audit<'_>, editions: &[&str]) -> String {
     // The empty first cell indents the others.
     let mut lines = vec![chain!([String::new()], headings).collect_vec()];
     for row in &audit.rows {
-        let own = row.entries.iter().filter(|it| editions.contains(&it.edition())).collect_vec();
+        let own = row.iter().filter(|it| editions.contains(&it.edition())).collect_vec();
         let Some(first) = own.first() else { continue };
-        let title = format!("{} {}: {}", row.protocol, row.id, first.finding.statement);
+        let title =
+            format!("{} {}: {}", first.protocol(), first.finding.id, first.finding.statement);
         lines.push(vec![wrap(&title, "", "  ")]);
         for size in own.iter().map(|it| it.size()).ordered().dedup() {
             let find =

@@ -29,20 +29,20 @@ const PLAN: [(&str, &[&str], usize); 3] = [
     ("two-step", &["paper"], 11),
 ];
 
+/// Each report with the command that gives it, smaller sizes first.
+type Reports = Vec<(&'static str, Report<Renaming>)>;
+
 pub struct Evidence {
-    /// Each report with the command that gives it, smaller sizes first.
-    pub reports: Vec<(&'static str, Report<Renaming>)>,
+    pub reports: Reports,
     /// What could not be done on this machine.
     pub left_out: Vec<String>,
 }
 
 pub fn gather(control: &Control) -> Result<Evidence, Error> {
-    let mut evidence = Evidence { reports: Vec::new(), left_out: Vec::new() };
     let prove = Some(Prove::new()).filter(Prove::is_available);
-    if prove.is_none() {
-        let what = "the proofs for all real votes, which need z3 (apt install z3)";
-        evidence.left_out.push(what.to_owned());
-    }
+    let proofs = "the proofs for all real votes, which need z3 (apt install z3)";
+    let left_out = Vec::from_iter(prove.is_none().then(|| proofs.to_owned()));
+    let mut evidence = Evidence { reports: Vec::new(), left_out };
     let query = |config: Config| {
         let mut query = Query::from(config);
         query.control = control.clone();
@@ -64,10 +64,7 @@ pub fn gather(control: &Control) -> Result<Evidence, Error> {
     Ok(evidence)
 }
 
-fn at_one_size(
-    query: Query,
-    prove: Option<&Prove>,
-) -> Result<Vec<(&'static str, Report<Renaming>)>, Error> {
+fn at_one_size(query: Query, prove: Option<&Prove>) -> Result<Reports, Error> {
     let check = |query: Query| Check::new().run(query).map(|it| ("check", it));
     let mut reports = Vec::new();
     if query.config.t == 1 {

@@ -1,11 +1,11 @@
 //! The audit as a page, with a page for each counterexample in a folder beside it.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use itertools::Itertools;
 use minijinja::{Value, context};
 use turncoat::Error;
+use turncoat_harness::Finding;
 
 use super::summary;
 use super::table::{Audit, Entry};
@@ -16,32 +16,30 @@ use crate::replay::write;
 pub fn publish(audit: &Audit<'_>, path: &Path) -> Result<(), Error> {
     let mut folder = path.file_stem().unwrap_or_default().to_owned();
     folder.push("-runs");
-    let mut links = HashMap::new();
     for entry in audit.entries() {
         let Some(found) = &entry.finding.counterexample else { continue };
-        let (replay, name) = (found.scenario.replay()?, file_name(entry));
+        let replay = found.scenario.replay()?;
         let run = Run::new(&found.scenario, &replay, false)?.about(entry.finding.id);
-        write(&path.with_file_name(&folder).join(&name), &run.page()?)?;
-        let link = format!("{}/{name}", percent_encoded(folder.as_encoded_bytes()));
-        links.insert(name, link);
+        write(&path.with_file_name(&folder).join(file_name(entry)), &run.page()?)?;
     }
     let cell = |entry: &Entry<'_>| {
         let (n, t) = entry.size();
+        let link = format!("{}/{}", percent_encoded(folder.as_encoded_bytes()), file_name(entry));
         context! {
             n, t,
             verdict => entry.finding.verdict.to_string(),
             basis => entry.finding.basis,
             measure => entry.measure(),
-            link => links.get(&file_name(entry)),
+            link => entry.finding.counterexample.is_some().then_some(link),
         }
     };
     let editions = audit.entries().map(Entry::edition).unique().collect_vec();
     let rows = audit.rows.iter().map(|row| {
         let cells = editions.iter().map(|&edition| {
-            row.entries.iter().filter(|it| it.edition() == edition).map(cell).collect_vec()
+            row.iter().filter(|it| it.edition() == edition).map(cell).collect_vec()
         });
-        let (cells, statement) = (cells.collect_vec(), &row.entries[0].finding.statement);
-        context! { protocol => row.protocol, id => row.id, statement, cells }
+        let Finding { id, statement, .. } = row[0].finding;
+        context! { protocol => row[0].protocol(), id, statement, cells => cells.collect_vec() }
     });
     let rows: Vec<Value> = rows.collect();
     let (conclusion, legend) = (summary::conclusion(audit), audit.legend());

@@ -30,13 +30,9 @@ pub struct Audit<'a> {
     pub stop: Option<&'a Stop>,
 }
 
-/// One claim of one protocol.
-pub struct Row<'a> {
-    pub protocol: &'a str,
-    pub id: &'static str,
-    /// The strongest result for each edition and size, in the order in which they were searched.
-    pub entries: Vec<Entry<'a>>,
-}
+/// One claim of one protocol: the strongest result for each edition and size, in the order in which
+/// they were searched.
+pub type Row<'a> = Vec<Entry<'a>>;
 
 #[derive(Clone)]
 pub struct Entry<'a> {
@@ -84,7 +80,7 @@ impl<'a> Audit<'a> {
             report.findings.iter().map(entry)
         });
         let by_claim = group(entries.map(|it| (it.clone(), (it.protocol(), it.finding.id))));
-        let rows = by_claim.into_iter().map(|(own, (protocol, id))| {
+        let rows = by_claim.into_iter().map(|(own, _)| {
             let by_place = group(own.iter().map(|it| (it, (it.edition(), it.size()))));
             let strongest = by_place.into_iter().map(|(mut rivals, _)| {
                 rivals.order_by_key(|it| it.weakness());
@@ -92,14 +88,14 @@ impl<'a> Audit<'a> {
                 let (best, measured) = (rivals[0], measured.unwrap_or(&rivals[0]).finding);
                 Entry { path: keep(best.finding, folder), measured, ..*best }
             });
-            Row { protocol, id, entries: strongest.collect() }
+            strongest.collect()
         });
         let stop = evidence.reports.iter().find_map(|(_, report)| report.stop.as_ref());
         Self { rows: rows.collect(), left_out: &evidence.left_out, stop }
     }
 
     pub fn entries(&self) -> impl Iterator<Item = &Entry<'a>> + Clone {
-        self.rows.iter().flat_map(|row| &row.entries)
+        self.rows.iter().flatten()
     }
 
     /// What was searched, for each verdict but `violated`.

@@ -54,9 +54,8 @@ pub(super) fn raise(ids: &[Id], faulty: usize) -> Move<Message> {
 pub(super) fn every_vote(view: &View<'_, Renaming>, receiver: usize) -> Moves {
     let faulty = view.faulty;
     let Rules::Voting(rules) = &view.protocol.rules else {
-        return Box::new(
-            unsettled(view).into_iter().powerset().map(move |ids| raise(&ids, faulty)),
-        );
+        let raised = unsettled(view).into_iter().powerset();
+        return Box::new(raised.map(move |ids| raise(&ids, faulty)));
     };
     let votes = valid_votes(rules.delta.clone(), entries(rules, view, receiver));
     // A vote does not depend on its link, so the order of the traitors does not matter.

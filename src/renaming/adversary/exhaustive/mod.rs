@@ -16,9 +16,10 @@ pub use forget::forget;
 use premises::Premises;
 use votes::Range;
 use whole_run::Placement::{Anywhere, Lowest};
+use whole_run::any_gaps;
 
 use crate::renaming::algorithms::Renaming;
-use crate::renaming::claims::ClaimId;
+use crate::renaming::claims::{self, ClaimId};
 use crate::renaming::rules::Rules;
 use crate::{Adversary, Error, Plan, Request};
 
@@ -68,11 +69,9 @@ pub fn adversaries(
         request.option("votes").map(|it| Range::parse("choice of votes", it)).transpose()?;
     let forged = request.option("forged").map(|text| {
         let count = text.parse().ok().filter(|&count| count <= MOST_FORGED);
-        count.ok_or_else(|| {
-            Error::new(format!("forged is {text:?}, but must be 0 to {MOST_FORGED}"))
-        })
+        count.ok_or_else(|| format!("forged is {text:?}, but must be 0 to {MOST_FORGED}"))
     });
-    let forged = forged.transpose()?;
+    let forged = forged.transpose().map_err(Error::new)?;
     if request.faulty == 0 {
         let nobody = Adversary::planned("no traitors, so one run", [Plan::each(|_, _| Vec::new())]);
         return Ok(vec![nobody.covers_every_behaviour(true)]);
@@ -94,9 +93,7 @@ pub fn adversaries(
         let mut request = request.clone();
         request.without.push("quorum-edges".into());
         let range = range.unwrap_or(Range::Loose);
-        return Ok(vec![whole_run::any_gaps(
-            protocol, premises, &request, range, forged, Anywhere,
-        )]);
+        return Ok(vec![any_gaps(protocol, premises, &request, range, forged, Anywhere)]);
     }
     Ok(share_out(protocol, premises, request, range, forged))
 }
@@ -110,11 +107,9 @@ fn share_out(
     forged: Option<usize>,
 ) -> Vec<Adversary<Renaming>> {
     let (rules, is_weighted) = (premises.rules, matches!(protocol.rules, Rules::Weighted(_)));
-    let any_gaps = |range, placement| {
-        whole_run::any_gaps(protocol, premises, request, range, forged, placement)
-    };
-    let mut open: Vec<_> =
-        crate::renaming::claims::all(protocol).iter().map(|it| it.id()).collect();
+    let any_gaps =
+        |range, placement| any_gaps(protocol, premises, request, range, forged, placement);
+    let mut open: Vec<_> = claims::all(protocol).iter().map(|it| it.id()).collect();
     let mut adversaries = Vec::new();
     // An adversary may also refute claims that it cannot establish.
     let mut assign = |adversary: Adversary<_>, own: &[ClaimId], also: &[ClaimId]| {

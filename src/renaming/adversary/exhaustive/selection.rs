@@ -105,10 +105,8 @@ impl Cohorts {
         let faulty = view.faulty;
         let sets =
             self.forged.clone().into_iter().powerset().take_while(move |ids| ids.len() <= faulty);
-        Box::new(
-            sets.chain([vec![view.inputs[0]]])
-                .map(move |ids| ids.into_iter().map(announce).collect()),
-        )
+        let sets = sets.chain([vec![view.inputs[0]]]);
+        Box::new(sets.map(move |ids| ids.into_iter().map(announce).collect()))
     }
 
     /// A later step: each of the first `faulty` traitors sends Echo or Ready for any of the cohorts.

@@ -47,10 +47,8 @@ pub(super) fn adversary(rules: &TwoStepRules, request: &Request) -> Adversary<Re
         let rules = rules.clone();
         Plan::joint(move |view: &View<'_, Renaming>, receiver| -> Moves {
             if view.step > 1 {
-                return Box::new(
-                    every_echo(&rules, view, receiver, only_valid)
-                        .map(|ids| vec![Some(Message::Echo(ids))]),
-                );
+                let echoes = every_echo(&rules, view, receiver, only_valid);
+                return Box::new(echoes.map(|ids| vec![Some(Message::Echo(ids))]));
             }
             let id = match words[receiver] {
                 Word::Silence => None,

@@ -1,19 +1,19 @@
 //! Moves in step 2 of `two-step`: echoes on the edges of the size and overlap tests.
 
 use super::quorums::{Coalition, any_gap};
+use super::{Lies, View};
+use crate::Dice;
 use crate::engine::Order;
-use crate::renaming::algorithms::Renaming;
 use crate::renaming::data::{List, Message};
 use crate::renaming::rules::TwoStepRules;
-use crate::{Dice, Lies, View};
 
 impl Coalition {
     pub(super) fn echo(
         &mut self,
         rules: &TwoStepRules,
-        view: &View<'_, Renaming>,
+        view: &View<'_>,
         dice: &mut Dice<'_>,
-        lies: &mut Lies<Message>,
+        lies: &mut Lies,
     ) {
         for to in 0..view.states.len() {
             let mut first = 0;
@@ -28,7 +28,7 @@ impl Coalition {
     fn any_echo(
         &self,
         rules: &TwoStepRules,
-        view: &View<'_, Renaming>,
+        view: &View<'_>,
         to: usize,
         dice: &mut Dice<'_>,
     ) -> Message {

@@ -11,7 +11,10 @@ mod votes;
 use crate::renaming::algorithms::Renaming;
 use crate::renaming::data::Message;
 use crate::renaming::rules::Rules;
-use crate::{Dice, Lies, Tactics, View};
+use crate::{Dice, Tactics};
+
+type View<'a> = crate::View<'a, Renaming>;
+type Lies = crate::Lies<Message>;
 
 /// The traitors of one run.
 #[derive(Default)]
@@ -21,7 +24,7 @@ pub struct Traitors {
 }
 
 impl Tactics<Renaming> for Traitors {
-    fn attack(&mut self, view: &View<'_, Renaming>, dice: &mut Dice<'_>, lies: &mut Lies<Message>) {
+    fn attack(&mut self, view: &View<'_>, dice: &mut Dice<'_>, lies: &mut Lies) {
         let Self { coalition, camps } = self;
         match &view.protocol.rules {
             _ if view.step == 1 => coalition.announce(view, dice, lies),
@@ -35,12 +38,7 @@ impl Tactics<Renaming> for Traitors {
         }
     }
 
-    fn noise(
-        &mut self,
-        view: &View<'_, Renaming>,
-        _: usize,
-        dice: &mut Dice<'_>,
-    ) -> Option<Message> {
+    fn noise(&mut self, view: &View<'_>, _: usize, dice: &mut Dice<'_>) -> Option<Message> {
         noise::message(view, dice)
     }
 }

@@ -1,10 +1,10 @@
 //! Raw messages: any kind in any step, sets of any size, and any id or rank.
 
-use crate::renaming::algorithms::Renaming;
+use super::View;
 use crate::renaming::data::{Id, Message};
-use crate::{Dice, Rational, View};
+use crate::{Dice, Rational};
 
-pub(super) fn message(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Option<Message> {
+pub(super) fn message(view: &View<'_>, dice: &mut Dice<'_>) -> Option<Message> {
     match dice.below(5) {
         0 => None,
         1 => Some(Message::Id(id(view, dice))),
@@ -16,7 +16,7 @@ pub(super) fn message(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Option<
     }
 }
 
-fn id(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Id {
+fn id(view: &View<'_>, dice: &mut Dice<'_>) -> Id {
     match dice.below(8) {
         0..3 => dice.pick(view.inputs),
         3..6 => view.protocol.size().forged_id(dice.below(view.inputs.len() + 1), dice.below(2)),
@@ -25,7 +25,7 @@ fn id(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Id {
     }
 }
 
-fn ids(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Vec<Id> {
+fn ids(view: &View<'_>, dice: &mut Dice<'_>) -> Vec<Id> {
     let mut ids = if dice.one_in(2) { view.inputs.to_vec() } else { Vec::new() };
     loop {
         ids.extend((0..dice.below(view.protocol.size().n + 2)).map(|_| id(view, dice)));
@@ -35,7 +35,7 @@ fn ids(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Vec<Id> {
     }
 }
 
-fn rank(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> Rational {
+fn rank(view: &View<'_>, dice: &mut Dice<'_>) -> Rational {
     let n = view.protocol.size().n;
     match dice.below(16) {
         0..13 => Rational::new(dice.below(8 * n) as i64 - n as i64, 1 + dice.below(4) as i64),

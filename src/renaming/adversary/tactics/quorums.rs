@@ -1,11 +1,11 @@
 //! Moves in id selection: announce, then play on the edges of the quorums.
 
+use super::{Lies, View};
+use crate::Dice;
 use crate::engine::Order;
 use crate::renaming::adversary::shortfall::shortfalls;
-use crate::renaming::algorithms::Renaming;
 use crate::renaming::data::{Id, List, Message, TIMELY_STEP};
 use crate::renaming::rules::VotingRules;
-use crate::{Dice, Lies, View};
 
 /// What the traitors have settled on in step 1.
 #[derive(Default)]
@@ -27,18 +27,13 @@ pub(super) struct Forgery {
 }
 
 /// Any gap between correct ids, but often the lowest, since that shifts every rank.
-pub(super) fn any_gap(view: &View<'_, Renaming>, dice: &mut Dice<'_>) -> usize {
+pub(super) fn any_gap(view: &View<'_>, dice: &mut Dice<'_>) -> usize {
     if dice.one_in(4) { 0 } else { dice.below(view.inputs.len() + 1) }
 }
 
 impl Coalition {
     /// Deals forged ids round the receivers, each to about as many as it needs for a quorum.
-    pub(super) fn announce(
-        &mut self,
-        view: &View<'_, Renaming>,
-        dice: &mut Dice<'_>,
-        lies: &mut Lies<Message>,
-    ) {
+    pub(super) fn announce(&mut self, view: &View<'_>, dice: &mut Dice<'_>, lies: &mut Lies) {
         let (correct, faulty) = (view.states.len(), view.faulty);
         self.order = (0..correct).collect();
         dice.shuffle_front(&mut self.order, correct);
@@ -87,9 +82,9 @@ impl Coalition {
     pub(super) fn support(
         &mut self,
         rules: &VotingRules,
-        view: &View<'_, Renaming>,
+        view: &View<'_>,
         dice: &mut Dice<'_>,
-        lies: &mut Lies<Message>,
+        lies: &mut Lies,
     ) {
         let correct = view.states.len();
         let awake =
@@ -126,7 +121,7 @@ impl Coalition {
     fn lift(
         &mut self,
         rules: &VotingRules,
-        view: &View<'_, Renaming>,
+        view: &View<'_>,
         id: Id,
         dice: &mut Dice<'_>,
         backers: &mut [usize],
@@ -164,12 +159,7 @@ impl Coalition {
 
 /// How many receivers to lift, so that the next quorum for an id still needs the traitors and is
 /// within their reach. Where there is none to aim at, the receivers are split.
-fn contested(
-    rules: &VotingRules,
-    view: &View<'_, Renaming>,
-    readied: usize,
-    dice: &mut Dice<'_>,
-) -> usize {
+fn contested(rules: &VotingRules, view: &View<'_>, readied: usize, dice: &mut Dice<'_>) -> usize {
     let relay = rules.relay_quorum.unwrap_or(0);
     let quorum = match view.step {
         step if step == rules.selection_steps => None,

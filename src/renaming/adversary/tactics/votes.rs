@@ -1,12 +1,12 @@
 //! Moves in a voting step: split the receivers into camps, and give each camp one kind of vote.
 
+use super::{Lies, View};
 use crate::engine::Order;
-use crate::renaming::algorithms::Renaming;
 use crate::renaming::algorithms::ranked::validation_set;
 use crate::renaming::claims::extremes;
 use crate::renaming::data::{Id, IdSet, List, Message, Vote, ranked_anywhere};
 use crate::renaming::rules::VotingRules;
-use crate::{Dice, Lies, Rational, View};
+use crate::{Dice, Rational};
 
 #[derive(Default)]
 pub(super) struct Camps {
@@ -73,9 +73,9 @@ impl Camps {
         &mut self,
         rules: &VotingRules,
         order: &mut [usize],
-        view: &View<'_, Renaming>,
+        view: &View<'_>,
         dice: &mut Dice<'_>,
-        lies: &mut Lies<Message>,
+        lies: &mut Lies,
     ) {
         let envelope = Envelope::new(rules, view);
         if self.camps.is_empty() {
@@ -114,7 +114,7 @@ impl Camps {
         }
     }
 
-    fn split(&mut self, view: &View<'_, Renaming>, ids: usize, dice: &mut Dice<'_>) {
+    fn split(&mut self, view: &View<'_>, ids: usize, dice: &mut Dice<'_>) {
         use Strays::{Follow, High, Low, Omit};
         self.camps.clear();
         let mut left = view.states.len();
@@ -171,7 +171,7 @@ fn any_parts(dice: &mut Dice<'_>) -> i64 {
 }
 
 impl<'a> Envelope<'a> {
-    fn new(rules: &'a VotingRules, view: &View<'a, Renaming>) -> Self {
+    fn new(rules: &'a VotingRules, view: &View<'a>) -> Self {
         let ids: IdSet = ranked_anywhere(view.states).iter().chain(view.inputs).copied().collect();
         let bounds = ids.iter().zip(extremes(view.states, &ids, None)).map(|(&id, extremes)| {
             let (low, high) = extremes.map_or((&rules.delta, &rules.delta), |it| (it.0.0, it.1.0));
