@@ -116,13 +116,11 @@ impl<P: Protocol> Plan<P> {
     ) -> Box<dyn Iterator<Item = Move<P::Message>>> {
         match &self.0 {
             _ if view.faulty == 0 => Box::new(std::iter::once(Vec::new())),
-            Choices::Joint(moves) if view.published.is_none() => moves(view, receiver),
             Choices::Joint(moves) => {
-                let (published, keys) = (view.published.cloned(), view.traitors.to_vec());
-                let published = published.unwrap_or_default();
-                Box::new(
-                    moves(view, receiver).filter(move |it| published.forgery(it, &keys).is_none()),
-                )
+                let all = moves(view, receiver);
+                let Some(published) = view.published.cloned() else { return all };
+                let keys = view.traitors.to_vec();
+                Box::new(all.filter(move |it| published.forgery(it, &keys).is_none()))
             }
             Choices::Each(_) => {
                 let messages = self.alphabet(view, receiver).into_iter().flatten().map(Some);

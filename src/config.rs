@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::error::resolve;
+use crate::error::{ensure, resolve};
 use crate::sort::Order;
 use crate::{Catalog, Error, Protocol, limits};
 
@@ -70,21 +70,13 @@ impl Config {
             Some(default) if self.edition.is_empty() => default,
             _ => resolve("edition", &self.edition, catalog.editions.iter().copied())?,
         };
-        if !(1..=limits::PROCESSES).contains(&n) {
-            let limit = limits::PROCESSES;
-            return Err(Error::new(format!(
-                "n is {n}, but must be from 1 to the limit of {limit}"
-            )));
-        }
-        if t >= n {
-            return Err(Error::new(format!("t is {t}, but must be less than n, which is {n}")));
-        }
-        if rounds.is_some() && !catalog.has_rounds {
-            return Err(Error::new(format!("{protocol} has no rounds to set")));
-        }
-        if let Some(rounds) = rounds.filter(|&rounds| rounds > limits::ROUNDS) {
+        let limit = limits::PROCESSES;
+        ensure!((1..=limit).contains(&n), "n is {n}, but must be from 1 to the limit of {limit}");
+        ensure!(t < n, "t is {t}, but must be less than n, which is {n}");
+        if let Some(rounds) = rounds {
             let limit = limits::ROUNDS;
-            return Err(Error::new(format!("rounds is {rounds}, past the limit of {limit}")));
+            ensure!(catalog.has_rounds, "{protocol} has no rounds to set");
+            ensure!(rounds <= limit, "rounds is {rounds}, past the limit of {limit}");
         }
         let known = catalog.tweaks.iter().map(|&(name, _)| name);
         let tweaks = self.tweaks.iter().map(|name| resolve("tweak", name, known.clone()));

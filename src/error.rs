@@ -23,6 +23,16 @@ impl Error {
     }
 }
 
+/// Returns an [`Error`] with the formatted cause, unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($cause:tt)+) => {
+        if !$condition {
+            return Err($crate::Error::new(format!($($cause)+)));
+        }
+    };
+}
+pub(crate) use ensure;
+
 /// Untrusted text, cut short and with control characters escaped, so that it is safe to print.
 pub(crate) fn quoted(text: &str) -> String {
     const SHOWN_CHARS: usize = 40;

@@ -68,10 +68,8 @@ impl<M> Lies<M> {
     /// Turns each message that `is_kept` refuses into silence.
     pub(crate) fn retain(&mut self, is_kept: impl Fn(&M) -> bool) {
         for (position, _) in (0..).zip(&self.messages).filter(|(_, message)| !is_kept(message)) {
-            self.slots
-                .iter_mut()
-                .filter(|slot| **slot == Some(position))
-                .for_each(|slot| *slot = None);
+            let refused = self.slots.iter_mut().filter(|slot| **slot == Some(position));
+            refused.for_each(|slot| *slot = None);
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use crate::{Control, Query};
+use crate::Query;
 
 /// Why a search was cut short.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Stop {
     Memory(usize),
     /// The process came near this many bytes of address space, which is all that the system allows.
     AddressSpace(usize),
-    /// [`Control::interrupt`] was called.
+    /// [`Control::interrupt`](crate::Control::interrupt) was called.
     Interrupted,
     /// A step function panicked or could not be repeated, so no other verdict can be trusted.
     Fault,
@@ -40,10 +40,8 @@ impl fmt::Display for Stop {
 /// A query's budget, from the moment that its search began.
 #[derive(Debug)]
 pub struct Watch {
-    control: Control,
-    shrinks: bool,
+    query: Query,
     started: Instant,
-    timeout: Option<Duration>,
     memory: usize,
     address_space: Option<usize>,
     next_memory_reading_ms: AtomicU64,
@@ -56,10 +54,8 @@ impl Watch {
     /// Starts the clock.
     pub fn start(query: &Query) -> Self {
         Self {
-            control: query.control.clone(),
-            shrinks: query.shrinks,
+            query: query.clone(),
             started: Instant::now(),
-            timeout: query.timeout,
             memory: query.memory.unwrap_or_else(default_memory),
             address_space: address_space(),
             next_memory_reading_ms: AtomicU64::new(0),
@@ -79,9 +75,9 @@ impl Watch {
         self.stop.get().is_some()
     }
 
-    /// Adds to the query's [`progress`](Control::progress).
+    /// Adds to the query's [`progress`](crate::Control::progress).
     pub fn advance(&self, count: u64) {
-        self.control.progress.fetch_add(count, Relaxed);
+        self.query.control.progress.fetch_add(count, Relaxed);
     }
 
     /// Spends the budget at once.
@@ -97,9 +93,9 @@ impl Watch {
     /// Shrinking outlasts a timeout or an interrupt, but only briefly: nothing is saved until it ends.
     pub(crate) fn may_shrink(&self) -> bool {
         const GRACE: Duration = Duration::from_secs(3);
-        match self.control.interrupts.load(Relaxed) {
-            _ if !self.shrinks => false,
-            0 if self.timeout.is_none_or(|limit| self.started.elapsed() < limit) => true,
+        match self.query.control.interrupts.load(Relaxed) {
+            _ if !self.query.shrinks => false,
+            0 if self.query.timeout.is_none_or(|limit| self.started.elapsed() < limit) => true,
             0 | 1 => self.overdue_since.get_or_init(Instant::now).elapsed() < GRACE,
             _ => false,
         }
@@ -107,11 +103,11 @@ impl Watch {
 
     fn read(&self) -> Option<Stop> {
         const MEMORY_READING_INTERVAL_MS: u64 = 20;
-        if self.control.interrupts.load(Relaxed) > 0 {
+        if self.query.control.interrupts.load(Relaxed) > 0 {
             return Some(Stop::Interrupted);
         }
         let elapsed = self.started.elapsed();
-        if let Some(limit) = self.timeout.filter(|&limit| elapsed >= limit) {
+        if let Some(limit) = self.query.timeout.filter(|&limit| elapsed >= limit) {
             return Some(Stop::Timeout(limit));
         }
         let now_ms = elapsed.as_millis() as u64;

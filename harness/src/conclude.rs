@@ -126,30 +126,27 @@ impl<P: Protocol> Report<P> {
         for (position, claim) in system.claims.iter().enumerate() {
             let id = claim.id();
             let Some(finding) = self.findings.iter_mut().find(|it| it.id == id) else { continue };
-            let stands = !matches!(finding.verdict, Verdict::Violated | Verdict::Unknown);
+            if matches!(finding.verdict, Verdict::Violated | Verdict::Unknown) {
+                continue;
+            }
             let mut discount = |cause: &str| {
-                (finding.verdict, finding.basis) =
-                    (Verdict::Unknown, format!("nothing was tested: {cause}"));
+                finding.verdict = Verdict::Unknown;
+                finding.basis = format!("nothing was tested: {cause}");
             };
-            match stands {
-                false => {}
-                true if system.never_due().contains(position) => {
-                    discount("the claim's range of steps is empty")
-                }
-                true if system.on_outputs().contains(position) && !ledger.has_seen_output => {
-                    discount(
-                        "the claim is about outputs, and no run has any; is `steps` too small, or `output` missing?",
-                    );
-                }
-                true if !ledger.records[position].reached => self.warnings.push(format!(
+            if system.never_due().contains(position) {
+                discount("the claim's range of steps is empty");
+            } else if system.on_outputs().contains(position) && !ledger.has_seen_output {
+                discount(
+                    "the claim is about outputs, and no run has any; is `steps` too small, or `output` missing?",
+                );
+            } else if !ledger.records[position].reached {
+                self.warnings.push(format!(
                     "{id} never called the judge: either no run met its premise, so that it tested \
                      nothing, or its rule calls `require` only on failure"
-                )),
-                true if system.with_empty_range().contains(position) && !system.is_vetted() => {
-                    self.warnings
-                        .push(format!("a rule of {id} never ran: its range of steps is empty"));
-                }
-                true => {}
+                ));
+            } else if system.with_empty_range().contains(position) && !system.is_vetted() {
+                let warning = format!("a rule of {id} never ran: its range of steps is empty");
+                self.warnings.push(warning);
             }
         }
     }

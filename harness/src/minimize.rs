@@ -1,4 +1,4 @@
-use turncoat::engine::{BUILT_IN, Order, System, resolve, shrink};
+use turncoat::engine::{BUILT_IN, FaultModel, Order, System, resolve, shrink};
 use turncoat::{Config, Error, Protocol, Scenario};
 
 use crate::{Query, Search};
@@ -46,6 +46,7 @@ fn at_smaller_size<P: Protocol>(
     const LARGEST_T: usize = 4;
     const SIZES_FOR_EACH_T: usize = 3;
     let Config { n, t, .. } = system.config;
+    let FaultModel { faults, loss_until } = system.model;
     let queries = (0..=t.min(LARGEST_T)).flat_map(|smaller_t| {
         let smaller_faulty = faulty.min(smaller_t + faulty.saturating_sub(t));
         let queries = (smaller_faulty + 2..=n).filter_map(move |smaller_n| {
@@ -56,10 +57,7 @@ fn at_smaller_size<P: Protocol>(
             let is_fit =
                 (smaller_n, smaller_t) < (n, t) && (is_within || !system.within_bound(faulty));
             is_fit.then(|| {
-                Query::from(config)
-                    .faulty(smaller_faulty)
-                    .faults(system.model.faults)
-                    .loss_until(system.model.loss_until)
+                Query::from(config).faulty(smaller_faulty).faults(faults).loss_until(loss_until)
             })
         });
         queries.take(SIZES_FOR_EACH_T)
@@ -68,15 +66,9 @@ fn at_smaller_size<P: Protocol>(
     queries.order_by_key(|query| (query.config.n, query.config.t));
     let is_fault = BUILT_IN.iter().any(|&(id, _)| id == claim);
     queries.into_iter().find_map(|query| {
-        let runs = if query.faulty == 0 {
-            100
-        } else {
-            (4_000_000 / query.config.n.pow(3)).clamp(1, 20_000)
-        };
-        let report = Search::new(0)
-            .runs(runs as u64)
-            .run::<P>(query.claims((!is_fault).then_some(claim)))
-            .ok()?;
+        let affordable = (4_000_000 / query.config.n.pow(3)).clamp(1, 20_000);
+        let search = Search::new(0).runs(if query.faulty == 0 { 100 } else { affordable as u64 });
+        let report = search.run::<P>(query.claims((!is_fault).then_some(claim))).ok()?;
         let finding = report.findings.into_iter().find(|finding| finding.id == claim)?;
         Some(finding.counterexample?.scenario)
     })

@@ -123,18 +123,17 @@ impl Search {
     }
 
     fn own_runs(&self) -> Result<u64, Error> {
-        let (index, count) = self.shard;
+        let Self { runs, shard: (index, count), .. } = *self;
         if count == 0 || index > count {
             return Err(Error::new(format!(
                 "there is no shard {index}/{count}; use I/K with I from 1 to K"
             )));
         }
-        match self.runs.saturating_sub(self.first_run()).div_ceil(count) {
+        match runs.saturating_sub(self.first_run()).div_ceil(count) {
             0 => Err(Error::new(format!(
-                "runs is {}, which leaves nothing to search in shard {index}/{count}",
-                self.runs
+                "runs is {runs}, which leaves nothing to search in shard {index}/{count}"
             ))),
-            runs => Ok(runs),
+            own => Ok(own),
         }
     }
 

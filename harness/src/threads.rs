@@ -14,12 +14,10 @@ pub struct Threads(Option<ThreadPool>);
 impl Threads {
     /// Starts them.
     pub fn start(query: &Query) -> Result<Self, Error> {
-        if query.threads == 1 {
-            return Ok(Self(None));
-        }
-        let pool = ThreadPoolBuilder::new().num_threads(query.threads).build();
-        let error = |error| Error::new(format!("cannot start {} threads: {error}", query.threads));
-        pool.map(|pool| Self(Some(pool))).map_err(error)
+        let threads = query.threads;
+        let pool = (threads != 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build());
+        let error = |error| Error::new(format!("cannot start {threads} threads: {error}"));
+        pool.transpose().map(Self).map_err(error)
     }
 
     /// The results of `job` for 0, 1 and so on, short of `count`.

@@ -1,7 +1,7 @@
 //! A counting protocol with numbers for its inputs, states and messages, so that the counting
 //! model is compiled once, and not again for each protocol.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
@@ -43,19 +43,16 @@ pub struct InState {
     pub correct: usize,
 }
 
+/// Each comparison of a step with its answer, and the number of the state that the step led to.
+type Traced = (Vec<(Comparison, bool)>, Result<u32, Defect>);
+
 /// The functions of a [`Counting`] protocol. State k is the first state for input k.
 pub trait Numbered: Send + Sync {
     /// [`Counting::send`].
     fn send(&self, step: usize, state: u32, leads: bool) -> Result<Option<usize>, Defect>;
 
     /// [`Counting::receive`], and the comparisons that it made, with their answers.
-    fn receive(
-        &self,
-        step: usize,
-        state: u32,
-        counts: &[usize],
-        leader: Option<usize>,
-    ) -> (Vec<(Comparison, bool)>, Result<u32, Defect>);
+    fn receive(&self, step: usize, state: u32, counts: &[usize], leader: Option<usize>) -> Traced;
 
     /// What the rules of `claims` that are due after `step` find. An `Err` has a state.
     fn judge(
@@ -85,14 +82,12 @@ pub(super) fn counted<C: Counting>(system: &Arc<System<C>>) -> Counted<C> {
         messages: messages.clone(),
     };
     let leaders = (1..=Counting::steps(protocol)).map(|step| protocol.leader(step));
-    let claims =
-        (0..system.claims.len()).filter(|&it| !system.claims[it].counting_rules.is_empty());
     Counted {
         numbered: Arc::new(numbering),
         leaders: [None].into_iter().chain(leaders).collect(),
         inputs,
         messages,
-        claims: claims.collect(),
+        claims: system.matching(|claim| !claim.counting_rules.is_empty()),
     }
 }
 
@@ -128,12 +123,9 @@ impl<C: Counting> Numbering<C> {
 
     fn origin(&self, beginning: &Beginning) -> Origin<'_, C::Input> {
         let input = |number: u32| &self.inputs[number as usize];
-        Origin {
-            context: Context::new(&self.system.config),
-            inputs: beginning.inputs.iter().copied().map(input).collect(),
-            sender_input: self.system.protocol.leader(1).map(|_| beginning.sender.map(input)),
-            has_looked: Cell::new(false),
-        }
+        let sender_input = self.system.protocol.leader(1).map(|_| beginning.sender.map(input));
+        let inputs = beginning.inputs.iter().copied().map(input).collect();
+        Origin::new(&self.system.config, inputs, sender_input)
     }
 }
 
@@ -144,13 +136,7 @@ impl<C: Counting> Numbered for Numbering<C> {
         Ok(message.map(|message| inbox::position(&self.messages, &message)))
     }
 
-    fn receive(
-        &self,
-        step: usize,
-        state: u32,
-        counts: &[usize],
-        leader: Option<usize>,
-    ) -> (Vec<(Comparison, bool)>, Result<u32, Defect>) {
+    fn receive(&self, step: usize, state: u32, counts: &[usize], leader: Option<usize>) -> Traced {
         let protocol = &self.system.protocol;
         let (messages, leader) = (&self.messages[..], protocol.leader(step).map(|_| leader));
         let latest = RefCell::new(Context::new(protocol.config()));

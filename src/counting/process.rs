@@ -1,9 +1,8 @@
 //! Makes each counting protocol an ordinary one.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use smallvec::SmallVec;
 
 use super::count::Context;
@@ -12,22 +11,19 @@ use super::numbered::{Counted, counted};
 use super::tally::{CountingRule, Members, Origin};
 use super::{Counting, Inbox};
 use crate::engine::System;
+use crate::error::ensure;
 use crate::{Adversary, Catalog, Claim, Config, Error, Inputs, Protocol, Request};
 
 /// The [`Protocol::State`] of a [`Counting`] protocol. It is written out as `state` alone.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(transparent)]
 #[non_exhaustive]
 pub struct Process<S> {
     /// The process's index, by which it knows when it leads.
+    #[serde(skip)]
     pub index: usize,
     /// Its [`Counting::State`].
     pub state: S,
-}
-
-impl<S: Serialize> Serialize for Process<S> {
-    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        self.state.serialize(serializer)
-    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -44,9 +40,8 @@ impl<C: Counting> Protocol for C {
     fn new(config: &Config) -> Result<Self, Error> {
         let protocol = <C as Counting>::new(config)?;
         let n = config.n;
-        if (protocol.config().n, protocol.config().t) != (n, config.t) {
-            return Err(Error::new("`Counting::config` must give the N and t that `new` got"));
-        }
+        let is_same_size = (protocol.config().n, protocol.config().t) == (n, config.t);
+        ensure!(is_same_size, "`Counting::config` must give the N and t that `new` got");
         for step in 1..=Counting::steps(&protocol) {
             if let Some(leader) = protocol.leader(step).filter(|&leader| leader >= n) {
                 return Err(Error::new(format!(
@@ -55,13 +50,12 @@ impl<C: Counting> Protocol for C {
                 )));
             }
         }
-        if <C as Counting>::catalog().has_signatures {
-            return Err(Error::new("a signature tells who sent it, so it cannot be counted"));
-        }
+        let has_signatures = <C as Counting>::catalog().has_signatures;
+        ensure!(!has_signatures, "a signature tells who sent it, so it cannot be counted");
         let messages = protocol.messages();
-        if let Some(again) = (0..messages.len()).find(|&m| messages[..m].contains(&messages[m])) {
-            let message = &messages[again];
-            return Err(Error::new(format!("`Counting::messages` lists {message:?} twice")));
+        for (m, message) in messages.iter().enumerate() {
+            let is_new = !messages[..m].contains(message);
+            ensure!(is_new, "`Counting::messages` lists {message:?} twice");
         }
         Ok(protocol)
     }
@@ -162,10 +156,5 @@ fn origin<'a, I>(
     all_inputs: &'a [I],
 ) -> Origin<'a, I> {
     let input_of = |sender| correct.find(|it| it.0 == sender).map(|it| it.1);
-    Origin {
-        context: Context::new(config),
-        sender_input: sender.map(input_of),
-        inputs: all_inputs.iter().collect(),
-        has_looked: Cell::new(false),
-    }
+    Origin::new(config, all_inputs.iter().collect(), sender.map(input_of))
 }

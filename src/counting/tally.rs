@@ -10,7 +10,7 @@ use super::Counting;
 use super::count::{Context, Count};
 use crate::engine::Ordered;
 use crate::fingerprint::thorough_fingerprint;
-use crate::{Claim, Data, Judge, Protocol};
+use crate::{Claim, Config, Data, Judge, Protocol};
 
 /// How many correct processes have each output, or each state: `V`. `I` is the type of an input.
 ///
@@ -24,13 +24,19 @@ pub struct Tally<'a, I, V> {
 
 /// What a rule may know of a run's beginning.
 pub(crate) struct Origin<'a, I> {
-    pub context: Context,
+    context: Context,
     /// In any order, perhaps with repeats.
-    pub inputs: Vec<&'a I>,
+    inputs: Vec<&'a I>,
     /// `None` if step 1 has no leader.
-    pub sender_input: Option<Option<&'a I>>,
+    sender_input: Option<Option<&'a I>>,
     /// Set once a rule has asked about the processes.
     pub has_looked: Cell<bool>,
+}
+
+impl<'a, I> Origin<'a, I> {
+    pub fn new(config: &Config, inputs: Vec<&'a I>, sender_input: Option<Option<&'a I>>) -> Self {
+        Self { context: Context::new(config), inputs, sender_input, has_looked: Cell::new(false) }
+    }
 }
 
 /// The correct processes, one by one or in classes of the given sizes.

@@ -106,7 +106,9 @@ impl<P: Protocol> System<P> {
             let fingerprint = self.fingerprint(message);
             let slot = &self.round_trips[fingerprint as usize % self.round_trips.len()];
             if slot.load(Relaxed) != fingerprint {
-                self.test_declared_signatures(message);
+                if !self.catalog.has_signatures && !signatures(message).is_empty() {
+                    self.refuse("a message is signed, so the catalog needs `with_signatures`");
+                }
                 step_function("serde", || self.round_trip(message))?
                     .map_err(|detail| Defect { claim: ROUND_TRIP, detail })?;
                 slot.store(fingerprint, Relaxed);
@@ -216,12 +218,6 @@ impl<P: Protocol> System<P> {
         self.receive(step, &mut state, &moved)?;
         self.guard("`relabel`", step, || self.protocol.relabel(&mut state, &back));
         Ok(state)
-    }
-
-    fn test_declared_signatures(&self, message: &P::Message) {
-        if !self.catalog.has_signatures && !signatures(message).is_empty() {
-            self.refuse("a message is signed, so the catalog needs `with_signatures`");
-        }
     }
 
     /// Over serde_json, as a transport would, and as the payload of a scenario file.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Once, OnceLock};
 
 use super::{BUILT_IN, ClaimSet, FaultModel, Published, Setup, digest, fingerprint, guard};
-use crate::error::resolve;
+use crate::error::{ensure, resolve};
 use crate::fingerprint::thorough_fingerprint;
 use crate::{Catalog, Claim, Config, Data, Error, Inputs, Links, Protocol, View};
 
@@ -51,7 +51,7 @@ impl<P: Protocol> System<P> {
             config,
             protocol,
         };
-        system.validate().map_err(|cause| system.error(&cause))?;
+        system.validate().map_err(|cause| system.error(&cause.to_string()))?;
         let ends =
             system.claims.iter().flat_map(|it| &it.state_rules).filter(|it| !it.0.is_empty());
         let due = |step| system.matching(|it| it.state_rules.iter().any(|it| it.0.contains(&step)));
@@ -73,39 +73,32 @@ impl<P: Protocol> System<P> {
         FaultModel { faults: self.catalog.faults, loss_until: self.catalog.loss_until }
     }
 
-    fn validate(&self) -> Result<(), String> {
+    fn validate(&self) -> Result<(), Error> {
         let Self { protocol, claims, .. } = self;
-        if claims.len() > ClaimSet::CAPACITY {
-            return Err(format!("there are more than {} claims", ClaimSet::CAPACITY));
-        }
-        if protocol.steps() == 0 {
-            return Err("a run must have at least one step".into());
-        }
-        if self.catalog.has_signatures && protocol.links() != Links::Indexed {
-            return Err("a signature names an index, so the links must be indexed".into());
-        }
+        let most = ClaimSet::CAPACITY;
+        ensure!(claims.len() <= most, "there are more than {most} claims");
+        ensure!(protocol.steps() > 0, "a run must have at least one step");
+        ensure!(
+            !self.catalog.has_signatures || protocol.links() == Links::Indexed,
+            "a signature names an index, so the links must be indexed"
+        );
         match protocol.inputs() {
-            Inputs::AnyOf(values) if values.is_empty() => return Err("there are no inputs".into()),
-            Inputs::Fixed(values) if values.len() < self.config.n => {
-                return Err("there are fewer fixed inputs than processes".into());
+            Inputs::AnyOf(values) => ensure!(!values.is_empty(), "there are no inputs"),
+            Inputs::Fixed(all) => {
+                ensure!(all.len() >= self.config.n, "there are fewer fixed inputs than processes");
             }
-            _ => {}
         }
         for (position, claim) in claims.iter().enumerate() {
             let id = claim.id;
-            let earlier = claims[..position].iter().map(Claim::id);
-            if earlier.chain(BUILT_IN.map(|(id, _)| id)).any(|it| it.eq_ignore_ascii_case(id)) {
-                return Err(format!("the claim id {id} is taken"));
-            }
-            if claim.state_rules.is_empty() && claim.output_rules.is_empty() {
-                return Err(format!("the claim {id} has no rule"));
-            }
+            let mut taken = claims[..position].iter().map(Claim::id).chain(BUILT_IN.map(|it| it.0));
+            ensure!(!taken.any(|it| it.eq_ignore_ascii_case(id)), "the claim id {id} is taken");
+            let has_rule = !claim.state_rules.is_empty() || !claim.output_rules.is_empty();
+            ensure!(has_rule, "the claim {id} has no rule");
             let run = 1..=protocol.steps();
             let ranges = claim.state_rules.iter().map(|(steps, _)| steps);
             let mut ends = ranges.filter(|it| !it.is_empty()).flat_map(|it| [it.start(), it.end()]);
-            if ends.any(|step| !run.contains(step)) {
-                return Err(format!("the claim {id} has a rule outside steps {run:?}"));
-            }
+            let is_in_run = ends.all(|step| run.contains(step));
+            ensure!(is_in_run, "the claim {id} has a rule outside steps {run:?}");
         }
         Ok(())
     }
@@ -250,10 +243,8 @@ impl<P: Protocol> System<P> {
     /// Refuses a number of faulty processes that leaves no correct one.
     pub fn check_faulty(&self, faulty: usize) -> Result<(), Error> {
         let n = self.config.n;
-        if faulty < n {
-            return Ok(());
-        }
-        Err(Error::new(format!("faulty is {faulty}, but must be less than n, which is {n}")))
+        ensure!(faulty < n, "faulty is {faulty}, but must be less than n, which is {n}");
+        Ok(())
     }
 
     /// Whether N, t, the fault model and the number of faulty processes meet the protocol's
@@ -265,7 +256,7 @@ impl<P: Protocol> System<P> {
             && FaultModel { faults, ..self.model }.is_within(self.own_model())
     }
 
-    pub(super) fn matching(&self, test: impl Fn(&Claim<P>) -> bool) -> ClaimSet {
+    pub(crate) fn matching(&self, test: impl Fn(&Claim<P>) -> bool) -> ClaimSet {
         (0..self.claims.len()).filter(|&position| test(&self.claims[position])).collect()
     }
 }

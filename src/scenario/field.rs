@@ -94,11 +94,7 @@ impl<'a> Field<'a> {
     }
 
     /// One of `known`, in any letter case.
-    pub(super) fn keyword(
-        &self,
-        what: &str,
-        known: &[&'static str],
-    ) -> Result<&'static str, Error> {
+    pub(super) fn keyword<'k>(&self, what: &str, known: &[&'k str]) -> Result<&'k str, Error> {
         let given: String = self.parse("a name in quotes")?;
         resolve(what, &given, known.iter().copied()).map_err(|error| self.error(error))
     }

@@ -37,12 +37,9 @@ impl<P: Protocol> Scenario<P> {
         let (is_faulty, is_crashing) =
             (from >= self.correct.len(), self.crash_step(from) == Some(step));
         let sender = if is_faulty { "a process that is not crashing" } else { "a correct process" };
-        (!self.model().may_lose(step, is_faulty, is_crashing)).then(|| {
-            format!(
-                "in step {step} no message of {sender} is lost: loss_until is {}",
-                self.loss_until
-            )
-        })
+        let last = self.loss_until;
+        (!self.model().may_lose(step, is_faulty, is_crashing))
+            .then(|| format!("in step {step} no message of {sender} is lost: loss_until is {last}"))
     }
 
     /// The other processes that are there to hear one that crashes.

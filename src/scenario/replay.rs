@@ -67,12 +67,10 @@ impl<P: Protocol> Scenario<P> {
         replay.start.clone_from(&run.states);
         // A saved run is told to its end, even if a real wire would have stopped it.
         run.garbled = Some(Vec::new());
-        let halt = (0..run.system.protocol.steps()).find_map(|_| {
-            let halt = run.play(self).err();
-            if halt.is_none() {
-                replay.steps.push(Step { sent: run.sent.clone(), states: run.states.clone() });
-            }
-            halt
+        let result = (0..run.system.protocol.steps()).try_for_each(|_| {
+            run.play(self)?;
+            replay.steps.push(Step { sent: run.sent.clone(), states: run.states.clone() });
+            Ok(())
         });
         replay.outputs = run.outputs;
         replay.violations.extend(run.garbled.into_iter().flatten().next());
@@ -80,7 +78,7 @@ impl<P: Protocol> Scenario<P> {
             replay.violations.extend(record.violation);
             replay.worst.extend(record.worst.map(|worst| (claim.id(), worst)));
         }
-        halt
+        result.err()
     }
 
     /// The first delivery that the traitors cannot send, and why.

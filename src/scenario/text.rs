@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::error::ensure;
 use crate::{Error, limits};
 
 const CURLY_QUOTES: [char; 3] = ['\u{201c}', '\u{201d}', '\u{201e}'];
@@ -58,10 +59,8 @@ fn without_typography(text: &str) -> String {
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
 fn unicode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
-    if bytes.len() > limits::FILE_BYTES {
-        let limit = limits::FILE_BYTES >> 20;
-        return Err(Error::new(format!("the file is larger than the limit of {limit} MiB")));
-    }
+    let limit = limits::FILE_BYTES;
+    ensure!(bytes.len() <= limit, "the file is larger than the limit of {} MiB", limit >> 20);
     // JSON starts with an ASCII character, so a zero byte beside it gives UTF-16 away.
     match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {

@@ -25,12 +25,8 @@ impl Settings {
             (!value.is_empty()).then_some(value)
         };
         let count = |name| {
-            let parse = |value: String| {
-                value
-                    .parse()
-                    .map_err(|_| Error::new(format!("{name} is {value:?}, not a whole number")))
-            };
-            text(name).map(parse).transpose()
+            let error = |value| Error::new(format!("{name} is {value:?}, not a whole number"));
+            text(name).map(|value| value.parse().map_err(|_| error(value))).transpose()
         };
         let list = |name| -> Vec<String> {
             let text = text(name).unwrap_or_default();

@@ -60,7 +60,7 @@ impl<'a, P: Protocol> Drafter<'a, P> {
                 messages.extend(copies.iter().cloned());
             }
             if self.is_noise {
-                scatter(&mut drafts[0], &choices, view.faulty, receivers, dice);
+                choices.scatter(&mut drafts[0], view.faulty, receivers, dice);
                 continue;
             }
             if receivers.start == 0 {
@@ -69,7 +69,7 @@ impl<'a, P: Protocol> Drafter<'a, P> {
                 drafts.extend(patterns.iter().map(|_| silence()));
             }
             for (lies, pattern) in drafts[1..].iter_mut().zip(&patterns) {
-                fill(lies, &choices, pattern, &receivers);
+                choices.fill(lies, pattern, &receivers);
             }
         }
         if self.supply.copies && !self.is_noise {
@@ -116,28 +116,24 @@ fn draw_patterns(count: usize, faulty: usize, dice: &mut Dice<'_>) -> Vec<Patter
     patterns
 }
 
-fn fill<M: Clone>(lies: &mut Lies<M>, choices: &Choices<M>, pattern: &Pattern, to: &Range<usize>) {
-    let is_each = matches!(choices, Choices::Each(_));
-    let mut first = 0;
-    for alike in pattern.chunk_by(|a, b| is_each && a == b) {
-        if let Some(message) = alike[0].and_then(|number| choices.get(number, first)) {
-            lies.send(first..first + alike.len(), to.clone(), message.clone());
+impl<M: Clone> Choices<M> {
+    fn fill(&self, lies: &mut Lies<M>, pattern: &Pattern, to: &Range<usize>) {
+        let is_each = matches!(self, Self::Each(_));
+        let mut first = 0;
+        for alike in pattern.chunk_by(|a, b| is_each && a == b) {
+            if let Some(message) = alike[0].and_then(|number| self.get(number, first)) {
+                lies.send(first..first + alike.len(), to.clone(), message.clone());
+            }
+            first += alike.len();
         }
-        first += alike.len();
     }
-}
 
-fn scatter<M: Clone>(
-    lies: &mut Lies<M>,
-    choices: &Choices<M>,
-    faulty: usize,
-    receivers: Range<usize>,
-    dice: &mut Dice<'_>,
-) {
-    for (to, from) in itertools::iproduct!(receivers, 0..faulty) {
-        let number = dice.below(choices.len() + 1).checked_sub(1);
-        if let Some(message) = number.and_then(|number| choices.get(number, from)) {
-            lies.send([from], [to], message.clone());
+    fn scatter(&self, lies: &mut Lies<M>, faulty: usize, to: Range<usize>, dice: &mut Dice<'_>) {
+        for (to, from) in itertools::iproduct!(to, 0..faulty) {
+            let number = dice.below(self.len() + 1).checked_sub(1);
+            if let Some(message) = number.and_then(|number| self.get(number, from)) {
+                lies.send([from], [to], message.clone());
+            }
         }
     }
 }

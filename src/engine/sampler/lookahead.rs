@@ -78,9 +78,8 @@ impl LookAhead {
         let effects = Effects::of(run, &drafts, &candidates, &self.order);
         let chosen = effects.divide(dice.pick(self.aims), run.system.config.t, dice);
         let (mut draft_of, mut losses) = (vec![0; run.states.len()], Vec::new());
-        for (&to, Candidate { draft, unheard }) in
-            self.order.iter().zip(chosen.into_iter().map(|it| &candidates[it]))
-        {
+        for (&to, position) in self.order.iter().zip(chosen) {
+            let Candidate { draft, unheard } = &candidates[position];
             draft_of[to] = *draft;
             losses.extend(unheard.iter().map(|&from| (from, to)));
         }

@@ -4,7 +4,7 @@ use itertools::{Itertools, iproduct};
 
 use super::Style;
 use super::lookahead::effect;
-use crate::engine::{Execution, System};
+use crate::engine::{Execution, FaultModel};
 use crate::{Crash, Dice, Faults, Loss, Protocol};
 
 /// How the faulty processes crash in one run.
@@ -54,19 +54,14 @@ pub(super) struct Mishaps {
 }
 
 impl Mishaps {
-    pub fn can_occur<P: Protocol>(system: &System<P>) -> bool {
-        system.model.runs_faulty() || system.model.loss_until > 0
+    pub fn can_occur(model: FaultModel) -> bool {
+        model.runs_faulty() || model.loss_until > 0
     }
 
-    pub fn new<P: Protocol>(
-        system: &System<P>,
-        style: Style,
-        horizon: usize,
-        dice: &mut Dice<'_>,
-    ) -> Self {
+    pub fn new(model: FaultModel, style: Style, horizon: usize, dice: &mut Dice<'_>) -> Self {
         let is_uniform = style == Style::Uniform;
         let mut mishaps = Self { horizon, is_uniform, ..Self::default() };
-        if Self::can_occur(system) && !is_uniform {
+        if Self::can_occur(model) && !is_uniform {
             use Crashing::{Chain, Scattered, Together};
             let step = 1 + dice.below(horizon);
             mishaps.crashing =

@@ -124,7 +124,7 @@ impl<P: Protocol> Sampler<P> {
         let sources = &self.sources[setup.traitors().len()];
         let source = sources.get(dice.below(sources.len()));
         let mut drafter = source.map(|it| Drafter::new(it, horizon, noise == 8, dice));
-        let has_choices = drafter.is_some() || Mishaps::can_occur(system);
+        let has_choices = drafter.is_some() || Mishaps::can_occur(system.model);
         let lookahead = (has_choices && noise < 8).then(|| LookAhead::new(&setup, dice));
         let draft = &mut |view: &View<'_, P>, dice: &mut Dice<'_>| match &mut tactics {
             Some(tactics) => smallvec![follow(&mut **tactics, noise, view, dice)],
@@ -175,7 +175,7 @@ impl<P: Protocol> Sampler<P> {
     ) -> Sample<P> {
         let (system, traitors) = (&*self.system, setup.traitors().len());
         let mut history = Vec::with_capacity(horizon);
-        let mut mishaps = Mishaps::new(system, self.style, horizon, dice);
+        let mut mishaps = Mishaps::new(system.model, self.style, horizon, dice);
         let mut step = |run: &mut Execution<'_, P>| {
             run.broadcast()?;
             mishaps.strike(run, dice);

@@ -76,13 +76,8 @@ fn perturb<P: Protocol>(protocol: &P, scenario: &mut Scenario<P>, dice: &mut Dic
             let swapped = affected.filter(|it| [copy.to, to].contains(&it.to));
             return swapped.for_each(|it| it.to = if it.to == to { copy.to } else { to });
         }
-        1 => {
-            copy.step = if dice.one_in(2) {
-                (copy.step - 1).max(1)
-            } else {
-                protocol.steps().min(copy.step + 1)
-            }
-        }
+        1 if dice.one_in(2) => copy.step = (copy.step - 1).max(1),
+        1 => copy.step = protocol.steps().min(copy.step + 1),
         2 => copy.from = from,
         _ => (copy.from, copy.to) = (from, to),
     }
