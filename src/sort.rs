@@ -11,11 +11,11 @@ const LONGEST_SHORT_LIST: usize = 16;
 /// In place of a slice's `sort` methods.
 pub trait Order<T> {
     /// As `sort_by`.
-    fn order_by(&mut self, compare: &dyn Fn(&T, &T) -> Ordering);
+    fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering);
 
     /// As `sort_by_key`.
     fn order_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
-        self.order_by(&|a, b| key(a).cmp(&key(b)));
+        self.order_by(|a, b| key(a).cmp(&key(b)));
     }
 
     /// As `sort`.
@@ -23,12 +23,12 @@ pub trait Order<T> {
     where
         T: Ord,
     {
-        self.order_by(&T::cmp);
+        self.order_by(T::cmp);
     }
 }
 
 impl<T> Order<T> for [T] {
-    fn order_by(&mut self, compare: &dyn Fn(&T, &T) -> Ordering) {
+    fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
         if self.len() > LONGEST_SHORT_LIST {
             let swaps = swaps(self.len(), &|a, b| compare(&self[a], &self[b]));
             return swaps.into_iter().enumerate().for_each(|(a, b)| self.swap(a, b));

@@ -61,7 +61,7 @@ struct Track {
 /// The panels, starting with the series of the `involved` processes.
 pub(super) fn panels(chapters: &[Chapter], labels: &[u64], involved: &[u64]) -> Vec<Panel> {
     let mut tracks = tracks(chapters, labels.len());
-    tracks.order_by(&|a, b| a.last_values().0.total_cmp(&b.last_values().0));
+    tracks.order_by(|a, b| a.last_values().0.total_cmp(&b.last_values().0));
     if tracks.len() > PANEL_SERIES {
         // Series that were dropped early would only part the ones that are neighbours at the end.
         tracks.order_by_key(|track| Reverse(track.last_step()));
@@ -173,7 +173,7 @@ fn panel(tracks: &[&Track], processes: &[u64], last_step: usize) -> Option<Panel
 
 /// Moves labels down until none covers another.
 fn spread_out(labels: &mut [Label]) {
-    labels.order_by(&|a, b| a.y.total_cmp(&b.y));
+    labels.order_by(|a, b| a.y.total_cmp(&b.y));
     let mut free = TOP;
     for label in labels {
         label.y = label.y.max(free);

@@ -64,6 +64,7 @@ impl IdSet {
     }
 
     /// Adds an id above all the others.
+    #[inline]
     pub(crate) fn push(&mut self, id: Id) {
         debug_assert!(self.0.last().is_none_or(|&last| last < id));
         self.0.push(id);

@@ -91,7 +91,9 @@ impl Standing {
 impl Voter {
     /// The set A_level.
     pub fn within(&self, level: usize) -> IdSet {
-        self.standings.iter().filter(|(_, it)| it.is_within(level)).map(|&(id, _)| id).collect()
+        let mut set = IdSet::default();
+        self.standings.iter().filter(|(_, it)| it.is_within(level)).for_each(|it| set.push(it.0));
+        set
     }
 
     pub fn timely(&self) -> IdSet {
