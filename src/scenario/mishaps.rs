@@ -61,7 +61,7 @@ impl<P: Protocol> Scenario<P> {
             }
             let heard_by =
                 object.require("heard_by")?.items()?.map(|it| running.read(&it, "receiver"));
-            hearers.push(heard_by.collect::<Result<Vec<_>, _>>()?);
+            hearers.push(heard_by.collect::<Result<HashSet<_>, _>>()?);
             self.crashes.push(crash);
         }
         for (crash, hearers) in self.crashes.clone().into_iter().zip(hearers) {

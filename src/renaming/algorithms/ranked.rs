@@ -141,7 +141,7 @@ pub fn counts(rules: &VotingRules, timely: &[Id], ranks: &Entries) -> bool {
 pub fn is_valid(timely: &[Id], ranks: &Entries, delta: &Rational) -> bool {
     // 02 takes every pair. As δ is positive, neighbours are enough.
     ranks_of(ranks, timely).tuple_windows().all(|pair| match pair {
-        (Some(low), Some(high)) => high.cmp_difference(low, delta).is_ge(), // 03, 04: closer than δ
+        (Some(low), Some(high)) => high.cmp_difference(low, delta).is_ge(), // 03 to 05: δ apart
         _ => false, // 03, 04: not in `ranks`
     })
 }
