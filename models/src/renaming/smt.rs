@@ -8,6 +8,8 @@ use turncoat::{Bound, Rational};
 /// An SMT-LIB term.
 pub(super) type Term = String;
 
+pub(super) const LOGIC: &str = "(set-logic ALL)";
+
 /// Declarations and premises, each with the lemmas that prove it, if it is not a definition.
 #[derive(Clone, Default)]
 pub(super) struct Script(Vec<(String, Vec<Lemma>)>);
@@ -89,7 +91,7 @@ impl Lemma {
         format!(
             "; {subject}\n; {name}: {statement}\n\
              ; Proved if the answers are sat (the premises can be met), then unsat.\n\
-             (set-logic ALL)\n{}\n(check-sat)\n(assert (not {goal}))\n(check-sat)\n",
+             {LOGIC}\n{}\n(check-sat)\n(assert (not {goal}))\n(check-sat)\n",
             lines.join("\n")
         )
     }

@@ -15,7 +15,7 @@ use turncoat::{Error, Rational};
 use turncoat_harness::engine::Watch;
 
 use super::Decision;
-use super::smt::Term;
+use super::smt::{LOGIC, Term};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
@@ -62,10 +62,11 @@ pub(super) fn decide(
     Ok(unknown(format!("cut short by {}", watch.stop().iter().format(""))))
 }
 
-/// Runs several lemmas' texts in one solver, which takes longer to start than to decide most.
-/// Gives the answers as far as the first mishap.
+/// Runs several lemmas' texts in one solver, each in a scope of its own: z3 takes longer to start,
+/// or to reset, than to decide most. Gives the answers as far as the first mishap.
 pub(super) fn decide_leading(solver: &Path, texts: &[String], watch: &Watch) -> Vec<Answer> {
-    let transcript = converse(solver, texts.join("(reset)\n"), watch).unwrap_or_default();
+    let scopes = texts.iter().map(|text| text.replace(LOGIC, "(push 1)") + "(pop 1)\n").join("");
+    let transcript = converse(solver, format!("{LOGIC}\n{scopes}"), watch).unwrap_or_default();
     read_leading_answers(&transcript.output).take(texts.len()).collect()
 }
 
@@ -79,7 +80,7 @@ struct Transcript {
 
 impl Transcript {
     fn has_answers(&self) -> bool {
-        self.output.lines().any(is_answer)
+        self.output.lines().any(|line| matches!(line.trim(), "sat" | "unsat" | "unknown"))
     }
 
     /// A program that gives no answer at all is not a working solver.
@@ -146,13 +147,10 @@ fn read_lines(pipe: impl Read + Send + 'static) -> io::Result<Receiver<String>> 
     Ok(receiver)
 }
 
-fn is_answer(line: &str) -> bool {
-    matches!(line.trim(), "sat" | "unsat" | "unknown")
-}
-
-/// Each lemma has two. After any other line, an answer might be credited to the wrong lemma.
+/// Each lemma has two. After any other line, an answer might be credited to the wrong lemma. And
+/// outside a scope z3 has more ways to decide one, so `unknown` is not its last word.
 fn read_leading_answers(output: &str) -> impl Iterator<Item = Answer> {
-    let pairs = output.lines().take_while(|line| is_answer(line)).tuples();
+    let pairs = output.lines().take_while(|line| matches!(line.trim(), "sat" | "unsat")).tuples();
     pairs.map_while(|(first, second)| read_answer(&format!("{first}\n{second}")))
 }
 
@@ -202,6 +200,8 @@ fn read_value<'a>(words: &mut impl Iterator<Item = &'a str>) -> Option<Rational>
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::renaming::drift::has_solver;
+    use crate::renaming::smt::Script;
 
     #[test]
     fn only_sat_then_unsat_is_a_proof() {
@@ -220,7 +220,26 @@ mod tests {
         let decide = |output| read_leading_answers(output).map(|it| it.decision).collect_vec();
         assert_eq!(decide("sat\nsat\nsat\nunsat\nsat\n"), [Decision::Refuted, Decision::Proved]);
         assert_eq!(decide("sat\nunsat\n(e)\nsat\nunsat\n"), [Decision::Proved]);
+        assert_eq!(decide("sat\nunknown\nsat\nunsat\n"), []);
         assert_eq!(decide("unknown\n(e)\nsat\nunsat\n"), []);
+    }
+
+    #[test]
+    fn lemmas_that_share_a_solver_share_no_premise() {
+        if !has_solver("lemmas_that_share_a_solver_share_no_premise") {
+            return;
+        }
+        let texts = [("(> x 0)", "(> x 1)"), ("true", "(> x 0)"), ("(> x 1)", "(> x 0)")];
+        let texts = texts.map(|(premise, goal)| {
+            let mut script = Script::default();
+            script.real("x");
+            script.assume(premise);
+            script.claim("any", "", goal.into()).text("")
+        });
+        let watch = Watch::start(&turncoat::Config::new("log", 4, 1).into());
+        let answers = decide_leading(Path::new("z3"), &texts, &watch);
+        let decisions = answers.iter().map(|it| it.decision).collect_vec();
+        assert_eq!(decisions, [Decision::Refuted, Decision::Refuted, Decision::Proved]);
     }
 
     #[test]
