@@ -9,7 +9,7 @@ pub fn shortfalls(
     view: &View<'_, Renaming>,
     id: Id,
     has_readied: bool,
-) -> impl Iterator<Item = usize> + use<> {
+) -> impl Iterator<Item = usize> + Clone + use<> {
     let step = view.step;
     let (support, quorums) = if step < TIMELY_STEP {
         let echoes = |it: &&_| matches!(it, Some(Message::Echo(ids)) if ids.contains(id));

@@ -21,6 +21,8 @@
 //! without changing any set or broadcast. So the first k traitors send, where k is 0 or just enough
 //! for a quorum. A Ready that is sent again changes nothing.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use crate::renaming::adversary::shortfall::shortfalls;
@@ -35,7 +37,7 @@ pub(super) type Moves = Box<dyn Iterator<Item = Move<Message>>>;
 pub(super) struct Cohorts {
     rules: VotingRules,
     forged: Vec<Id>,
-    cohorts: Vec<Vec<Id>>,
+    cohorts: Arc<[Vec<Id>]>,
     only_edges: bool,
 }
 
@@ -82,7 +84,8 @@ impl Cohorts {
         } else {
             cohorts.extend(correct.into_iter().map(|id| vec![id]));
         }
-        Self { rules: rules.clone(), forged, cohorts, only_edges: request.uses("quorum-edges") }
+        let only_edges = request.uses("quorum-edges");
+        Self { rules: rules.clone(), forged, cohorts: cohorts.into(), only_edges }
     }
 
     /// Step 1: the announcements are dealt to the receivers in turn, `reach` for each forged id.
@@ -121,10 +124,10 @@ impl Cohorts {
         let senders = self.cohorts.iter().map(|cohort| {
             let has_readied = view.states[receiver].has_readied(cohort[0]);
             let needs = shortfalls(&self.rules, view, cohort[0], has_readied);
-            std::iter::once(0).chain(needs.filter(|&need| need <= faulty)).unique().collect_vec()
+            (0..=faulty).filter(move |&count| count == 0 || needs.clone().contains(&count))
         });
-        let cohorts = self.cohorts.clone();
-        Box::new(senders.collect_vec().into_iter().multi_cartesian_product().map(move |senders| {
+        let cohorts = Arc::clone(&self.cohorts);
+        Box::new(senders.multi_cartesian_product().map(move |senders| {
             let said_by = |traitor| {
                 let backed =
                     cohorts.iter().zip(&senders).filter(|&(_, &senders)| traitor < senders);
