@@ -26,7 +26,9 @@ pub struct Inboxes<'a> {
 impl<'a> Inboxes<'a> {
     /// Those in which `certain` of the messages `sent` arrive, and any of the others.
     pub fn new(certain: Counts, sent: &'a [u16], traitors: u16) -> Self {
-        Self { low: certain, high: sent.iter().map(|it| it + traitors).collect(), sent, traitors }
+        let mut high = Counts::from_slice(sent);
+        high.iter_mut().for_each(|count| *count += traitors);
+        Self { low: certain, high, sent, traitors }
     }
 
     /// The inbox with the fewest lies and losses.

@@ -14,8 +14,15 @@ pub struct Group {
 }
 
 /// For each result of each group in turn, how many of the group get it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Spread(pub SmallVec<[u16; 12]>);
+
+/// Copies the shares at once, which the derived form does not.
+impl Clone for Spread {
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
 
 /// Sorts the groups, and joins those with the same results. Spreading k processes over r results
 /// has about k^(r−1) outcomes, so one large group is far cheaper than two small ones.
@@ -34,10 +41,12 @@ pub fn joined(mut groups: Vec<Group>) -> Vec<Group> {
 impl Spread {
     /// Each group wholly in its first result.
     pub fn first(groups: &[Group]) -> Self {
-        let shares = groups.iter().flat_map(|group| {
-            (0..group.results.len()).map(|result| if result == 0 { group.size } else { 0 })
-        });
-        Self(shares.collect())
+        let mut shares = SmallVec::new();
+        for group in groups {
+            shares.push(group.size);
+            group.results[1..].iter().for_each(|_| shares.push(0));
+        }
+        Self(shares)
     }
 
     /// Moves on to the next spread, unless this is the last.
@@ -60,14 +69,16 @@ impl Spread {
 
     /// The number of processes in each class.
     pub fn classes(&self, groups: &[Group]) -> Classes {
-        let results = groups.iter().flat_map(|group| &group.results);
-        let mut classes = Classes::new();
-        for (&class, &size) in results.zip(&self.0).filter(|&(_, &size)| size > 0) {
-            match classes.binary_search_by_key(&class, |&(class, _)| class) {
-                Ok(position) => classes[position].1 += size,
-                Err(position) => classes.insert(position, (class, size)),
+        let (mut classes, mut shares) = (Classes::new(), self.0.iter());
+        for group in groups {
+            for (&class, &size) in group.results.iter().zip(&mut shares).filter(|it| *it.1 > 0) {
+                match classes.iter_mut().find(|it| it.0 == class) {
+                    Some(known) => known.1 += size,
+                    None => classes.push((class, size)),
+                }
             }
         }
+        classes.order_by(|a, b| a.0.cmp(&b.0));
         classes
     }
 }

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use itertools::Itertools;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use turncoat::Faults;
 use turncoat::engine::{Beginning, DETERMINISTIC, Defect, FaultModel, Numbered};
 use turncoat::engine::{Order, Ordered, lock};
@@ -135,7 +135,7 @@ impl Rules {
             (0..self.inputs as u32).map(|it| class(is_faulty, Local::Running(it))).collect()
         };
         let faulty = match self.model.faults {
-            Faults::Byzantine => [class(true, Local::Absent)].into_iter().collect(),
+            Faults::Byzantine => smallvec![class(true, Local::Absent)],
             _ => running(true),
         };
         let mut groups = vec![
@@ -238,11 +238,12 @@ impl Rules {
         let groups = choice.parts.iter().map(|part| {
             let mut results = SmallVec::new();
             self.results(memory, step, choice, part, &mut |class, _, _| {
-                if let Err(position) = results.binary_search(&class) {
-                    results.insert(position, class);
+                if !results.contains(&class) {
+                    results.push(class);
                 }
                 may_go_on()
             });
+            results.order();
             Group { results, size: part.size }
         });
         joined(groups.collect())
@@ -295,8 +296,8 @@ impl Rules {
             visit(class(choice.broken.unwrap_or(Local::Absent)), None, nothing);
             return;
         };
-        let mut sent = Counts::from_elem(0, self.messages);
-        let mut certain = sent.clone();
+        let (mut sent, mut certain) =
+            (Counts::from_elem(0, self.messages), Counts::from_elem(0, self.messages));
         for part in choice.parts.iter().filter(|part| !part.leads) {
             let Some(message) = part.message else { continue };
             sent[message] += part.size;
@@ -306,19 +307,21 @@ impl Rules {
         }
         let mut traitors = if self.model.faults == Faults::Byzantine { self.faulty } else { 0 };
         let words: SmallVec<[Option<usize>; 8]> = match &choice.parts[0] {
-            Part { leads: false, .. } => [None].into_iter().collect(),
+            Part { leads: false, .. } => smallvec![None],
             leader if leader.class.is_faulty && self.model.faults == Faults::Byzantine => {
                 traitors -= 1;
                 [None].into_iter().chain((0..sent.len()).map(Some)).collect()
             }
             leader => {
                 let may_miss = !receiver.leads && self.may_lose(step, leader);
-                let silence = (may_miss && leader.message.is_some()).then_some(None);
-                [leader.message].into_iter().chain(silence).collect()
+                match leader.message {
+                    Some(_) if may_miss => smallvec![leader.message, None],
+                    only => smallvec![only],
+                }
             }
         };
-        for leader in words {
-            let (mut sent, mut certain) = (sent.clone(), certain.clone());
+        for &leader in &words {
+            let (mut sent, mut certain) = (Counts::from_slice(&sent), Counts::from_slice(&certain));
             if let Some(message) = leader {
                 sent[message] += 1;
                 certain[message] += 1;
