@@ -1,5 +1,6 @@
 //! Catches panics in a protocol's code.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -22,12 +23,19 @@ pub fn wrap_panic_hook() {
 /// The result of `call`, or else where and why it panicked.
 #[inline(always)]
 pub fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, String> {
-    IS_GUARDED.with(|is_guarded| {
-        let was_guarded = is_guarded.replace(true);
-        let result = panic::catch_unwind(AssertUnwindSafe(call));
-        is_guarded.set(was_guarded);
-        result.map_err(|_| LAST_PANIC.take())
-    })
+    let was_guarded = set_guarded(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(call));
+    set_guarded(was_guarded);
+    result.map_err(last_panic)
+}
+
+// These two are not generic, so that each guarded call compiles little.
+fn set_guarded(is_guarded: bool) -> bool {
+    IS_GUARDED.replace(is_guarded)
+}
+
+fn last_panic(_payload: Box<dyn Any + Send>) -> String {
+    LAST_PANIC.take()
 }
 
 /// A thread that panicked takes the search down with it, so poison adds nothing.

@@ -79,16 +79,19 @@ impl Ledger {
         labels: Option<&[u64]>,
         run_rules: impl Fn(usize, &mut Judge<'_>),
     ) -> ClaimSet {
-        let newly_broken = claims.iter().filter(|&position| {
+        let mut newly_broken = ClaimSet::default();
+        for position in claims.iter() {
             let (claim, record) = (&system.claims[position], &mut self.records[position]);
             let was_broken = record.broken;
             let bound = claim.bound();
             let judge = &mut Judge { claim: claim.id, bound, step, labels, record };
             system
                 .guard(format_args!("the claim {}", claim.id), step, || run_rules(position, judge));
-            record.broken && !was_broken
-        });
-        newly_broken.collect()
+            if record.broken && !was_broken {
+                newly_broken = newly_broken | ClaimSet::only(position);
+            }
+        }
+        newly_broken
     }
 }
 

@@ -12,13 +12,15 @@ pub type Claim = crate::Claim<Renaming>;
 /// The ids that are timely at some correct process.
 pub fn timely_anywhere(states: &[&State]) -> IdSet {
     let sets = distinct_voters(states).map(|(_, voter)| voter.timely());
-    sets.dedup().reduce(|a, b| a.iter().chain(&*b).copied().collect()).unwrap_or_default()
+    let union = |a: IdSet, b| if a == b { a } else { a.iter().chain(&*b).copied().collect() };
+    sets.reduce(union).unwrap_or_default()
 }
 
 /// Each position with its voter, but for those whose selection went as the last one's did.
 pub fn distinct_voters<'a>(states: &[&'a State]) -> impl Iterator<Item = (usize, &'a Voter)> {
     let voters = states.iter().enumerate().filter_map(|(p, it)| Some((p, it.voter()?)));
-    voters.dedup_by(|a, b| a.1.standings == b.1.standings)
+    let mut last = None;
+    voters.filter(move |(_, it)| last.replace(&it.standings) != Some(&it.standings))
 }
 
 /// The lowest and the highest value, each with the position of a process that holds it.
@@ -26,7 +28,8 @@ pub type Extremes<'a> = ((&'a Rational, usize), (&'a Rational, usize));
 
 /// Each position with its ranks, but for those that repeat the last. They would show nothing new.
 pub fn distinct_ranks<'a>(states: &[&'a State]) -> impl Iterator<Item = (usize, &'a Vote)> {
-    states.iter().map(|state| state.ranks()).enumerate().dedup_by(|a, b| a.1 == b.1)
+    let (ranks, mut last) = (states.iter().map(|state| state.ranks()).enumerate(), None);
+    ranks.filter(move |&(_, it)| last.replace(it) != Some(it))
 }
 
 /// The extremes of each of some ascending ids. A process with no rank for one holds `absent`.

@@ -54,8 +54,8 @@ pub(super) fn timely_is_never_dropped(rules: &VotingRules) -> Claim {
         ClaimId::TimelyIsNeverDropped.states("an id timely anywhere is never dropped").pairwise();
     claim.after(rules.selection_steps + 1..=rules.steps(), |moment, judge| {
         let timely = timely_anywhere(moment.states);
-        for (p, state) in moment.states.iter().enumerate() {
-            let mut held = state.ranks().ids();
+        for (p, ranks) in distinct_ranks(moment.states) {
+            let mut held = ranks.ids();
             if let Some(id) = timely.iter().find(|&&id| !held.any(|other| other == id)) {
                 judge.require(false, [p], |[p]| {
                     format!(

@@ -75,12 +75,12 @@ impl IdSet {
         if self == other {
             return self.len();
         }
-        let mut others = other.iter().peekable();
-        let shared = self.iter().filter(|&id| {
-            while others.next_if(|&other| other < id).is_some() {}
-            others.peek() == Some(&id)
-        });
-        shared.count()
+        let (mut mine, mut others, mut shared) = (&self[..], &other[..], 0);
+        while let ([a, ..], [b, ..]) = (mine, others) {
+            shared += usize::from(a == b);
+            (mine, others) = (&mine[usize::from(a <= b)..], &others[usize::from(b <= a)..]);
+        }
+        shared
     }
 }
 

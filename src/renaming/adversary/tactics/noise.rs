@@ -52,7 +52,7 @@ fn natural(dice: &mut Dice<'_>) -> Rational {
         if !dice.one_in(4) {
             break;
         }
-        value = value * -&Rational::from(i64::MIN) + word(dice);
+        value = word(dice) - value * i64::MIN.into();
     }
     value
 }
