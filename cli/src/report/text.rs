@@ -130,11 +130,14 @@ pub fn wrap(text: &str, first_indent: &str, later_indent: &str) -> String {
 
 /// Rows as aligned columns. Colour codes take no room, and a row's last cell may overflow.
 pub fn columns(rows: &[Vec<String>]) -> String {
+    let widest = |column: usize| {
+        let padded = rows.iter().filter(|it| column + 1 < it.len());
+        padded.map(|it| display_width(&it[column])).max().unwrap_or(0)
+    };
+    let widths = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(widest).collect_vec();
     let line = |row: &Vec<String>| {
-        let mut cells = row.iter().enumerate().map(|(column, cell)| {
-            let padded = rows.iter().filter(|it| column + 1 < it.len());
-            let widest = padded.map(|it| display_width(&it[column])).max().unwrap_or(0);
-            format!("{cell}{}", " ".repeat(widest.saturating_sub(display_width(cell))))
+        let mut cells = row.iter().zip(&widths).map(|(cell, width)| {
+            format!("{cell}{}", " ".repeat(width.saturating_sub(display_width(cell))))
         });
         cells.join("  ").trim_end().to_owned()
     };
