@@ -86,6 +86,16 @@ impl<M> Lies<M> {
     }
 }
 
+/// How the faults are chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    /// Mostly by the protocol's tactics or by looking ahead, and sometimes at random.
+    #[default]
+    Tactical,
+    /// Each message at random, on its own. This is the baseline for benchmarks.
+    Uniform,
+}
+
 /// The choices that make up one run: bytes first, and then a generator or all zeros.
 ///
 /// A fuzzer steers the bytes. The generator lets even its shortest inputs play a whole run.

@@ -9,8 +9,9 @@ use turncoat_harness::{Query, Search, Size, fuzz, minimize};
 use turncoat_models::{Check, explore};
 
 use crate::args::Common;
+use crate::console::{self, Status};
 use crate::report::Published;
-use crate::{Status, console, input, progress, replay};
+use crate::{input, progress, replay};
 
 pub fn run<P: Protocol>(command: &mut Command, matches: &ArgMatches) -> Result<Status, Error> {
     let common =

@@ -3,11 +3,24 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use turncoat::engine::System;
 use turncoat::{Error, Protocol};
 use turncoat_harness::engine::write_atomically;
+
+/// How a command ended. The numbers are the exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Clean = 0,
+    Violated = 1,
+    BadInput = 2,
+    Unknown = 3,
+}
+
+pub fn invoked_as() -> PathBuf {
+    std::env::args_os().next().map_or("turncoat".into(), PathBuf::from)
+}
 
 /// Writes results. Colour is dropped for pipes and under `NO_COLOR`. A reader that has gone away,
 /// as `head` does, is no error.

@@ -22,25 +22,16 @@ mod renaming;
 mod replay;
 mod report;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ArgMatches;
 use turncoat::{Error, Protocol};
 
+use console::{Status, invoked_as};
 use help::Names;
 #[cfg(feature = "renaming")]
 #[doc(hidden)]
 pub use renaming::turncoat;
-
-/// How a command ended. The numbers are the exit codes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Clean = 0,
-    Violated = 1,
-    BadInput = 2,
-    Unknown = 3,
-}
 
 /// Runs `check`, `search`, `replay`, `minimize`, `explore` and the rest on `P`, with the flags,
 /// verdicts and exit codes of `turncoat`. If `P` has one protocol, users need not name it.
@@ -60,10 +51,6 @@ fn run(
         dispatch(&mut command, &matches).map_err(console::error).ok()
     });
     ExitCode::from(status.flatten().unwrap_or(Status::BadInput) as u8)
-}
-
-fn invoked_as() -> PathBuf {
-    std::env::args_os().next().map_or("turncoat".into(), PathBuf::from)
 }
 
 fn program_name() -> String {

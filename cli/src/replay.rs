@@ -6,8 +6,9 @@ use itertools::Itertools;
 use turncoat::engine::System;
 use turncoat::{Error, Protocol, Rational};
 
+use crate::console::{self, Status};
 use crate::explain::{Dialect, Run};
-use crate::{Status, console, input};
+use crate::input;
 
 #[derive(clap::Args)]
 pub struct Arguments {

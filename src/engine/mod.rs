@@ -21,7 +21,7 @@ pub use guard::{guarded, lock, wrap_panic_hook};
 pub use ledger::Ledger;
 pub use neighbour::neighbour;
 pub use passes::Pass;
-pub use sampler::{Reach, Sample, Sampler, Style};
+pub use sampler::{Reach, Sample, Sampler};
 pub use setup::{Inbox, Setup};
 pub use shrink::{Shrunk, shrink};
 pub(crate) use steps::repeatable;
@@ -40,7 +40,7 @@ pub use crate::scenario::chapter::{Chapter, Depth, Note, Series, group};
 pub use crate::scenario::narration::{aligned, narrate};
 pub use crate::signature::Published;
 pub use crate::sort::{Order, Ordered};
-pub use crate::tactics::Schedule;
+pub use crate::tactics::{Schedule, Style};
 
 /// The catalog of a protocol whose promises this crate's own tests cover, so that searches need not
 /// test them again, and whose format-1 files imply a tweak.

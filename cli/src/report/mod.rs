@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use turncoat::{Error, Protocol};
 use turncoat_harness::{Counterexample, Finding, Report, Verdict, save};
 
-use crate::{Status, console};
+use crate::console::{self, Status};
 
 pub struct Published<P: Protocol> {
     pub report: Report<P>,

@@ -11,7 +11,7 @@ use turncoat_harness::engine::{replay_command, shell_word};
 use turncoat_harness::{Finding, Verdict};
 
 use super::Published;
-use crate::console::inert;
+use crate::console::{inert, invoked_as};
 
 const WIDTH: usize = 100;
 
@@ -101,7 +101,7 @@ pub fn counterexample<P: Protocol>(finding: &Finding<P>, path: Option<&Path>) ->
 
 /// This program as the user named it, so that a printed command runs where they are.
 pub fn program() -> String {
-    shell_word(&crate::invoked_as())
+    shell_word(&invoked_as())
 }
 
 /// Exact where that is short. The JSON is always exact.

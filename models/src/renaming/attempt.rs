@@ -1,6 +1,6 @@
 //! One run of the engine: asks the solver, keeps the record, and turns answers into verdicts.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -13,9 +13,9 @@ use turncoat_harness::{Finding, Query, Report, Verdict};
 
 use super::argument::argument;
 use super::faulty::Faulty;
+use super::proof::{Decision, Obligation, Proof};
 use super::smt::{Lemma, Term};
 use super::solver::{self, Answer, Model};
-use super::{Decision, Obligation, Proof, Prove};
 
 const PROVED: &str = "z3 proved each obligation that it rests on. Assumed: that the obligations add \
     up, over the steps, the ids and the links, as docs/prove.md argues";
@@ -25,7 +25,9 @@ const TESTS_NOTHING: &str = "nothing was tested: the claim's range of steps is e
 pub(super) type Argument = (&'static str, Vec<Lemma>);
 
 pub(super) struct Attempt<'a> {
-    prove: &'a Prove,
+    solver: &'a Path,
+    /// Where to write the obligations.
+    folder: Option<&'a Path>,
     pub query: &'a Query,
     pub system: &'a System<Renaming>,
     pub faulty: Faulty,
@@ -38,13 +40,15 @@ pub(super) struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     pub fn new(
-        prove: &'a Prove,
+        solver: &'a Path,
+        folder: Option<&'a Path>,
         query: &'a Query,
         system: &'a System<Renaming>,
         claims: ClaimSet,
     ) -> Self {
         Self {
-            prove,
+            solver,
+            folder,
             query,
             system,
             faulty: Faulty::new(system.config.n, query.faulty_counts()),
@@ -119,8 +123,7 @@ impl<'a> Attempt<'a> {
     /// Each thread puts its share to one solver. A lemma that is left over, or whose model is
     /// wanted, gets a solver of its own.
     fn decide(&self, texts: &[String], variables: &[Term]) -> Result<Vec<Answer>, Error> {
-        let (solver, watch, threads) =
-            (&self.prove.solver, &self.watch, Threads::start(self.query)?);
+        let (solver, watch, threads) = (self.solver, &self.watch, Threads::start(self.query)?);
         let size = if variables.is_empty() { texts.len().div_ceil(self.query.threads) } else { 1 };
         let shares = texts.chunks(size.max(1)).collect_vec();
         let answers = threads.map(shares.len(), |at| {
@@ -182,7 +185,7 @@ impl<'a> Attempt<'a> {
     }
 
     fn emit(&self, lemma: &Lemma, subject: &str) -> Result<Option<PathBuf>, Error> {
-        let Some(folder) = &self.prove.folder else { return Ok(None) };
+        let Some(folder) = self.folder else { return Ok(None) };
         let Config { protocol, edition, n, t, rounds, tweaks, .. } = &self.system.config;
         let mut parts = vec![format!("{protocol}-{edition}-{n}-{t}")];
         let is_exact = self.faulty.counts() != (0..=*t);

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use turncoat::{Error, Rational};
 use turncoat_harness::engine::Watch;
 
-use super::Decision;
+use super::proof::Decision;
 use super::smt::{LOGIC, Term};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);

@@ -2,10 +2,14 @@
 
 use std::ops::Range;
 
-use super::Drafts;
+use smallvec::SmallVec;
+
 use super::source::{Choices, Reach, Source, Supply};
 use crate::engine::neighbour;
 use crate::{Dice, Lies, Protocol, View};
+
+/// What the traitors might send in one step. Each receiver gets its part of any one draft.
+pub(super) type Drafts<P> = SmallVec<[Lies<<P as Protocol>::Message>; 1]>;
 
 /// A prime, so that multiples of it fall on different choices, far apart, in any shorter list.
 const STRIDE: usize = 1_000_003;

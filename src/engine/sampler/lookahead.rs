@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::Drafts;
+use super::drafts::Drafts;
 use crate::engine::{Execution, Order, Setup};
 use crate::{Dice, Lies, Protocol};
 

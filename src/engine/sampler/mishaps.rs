@@ -2,9 +2,8 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::Style;
 use super::lookahead::effect;
-use crate::engine::{Execution, FaultModel};
+use crate::engine::{Execution, FaultModel, Style};
 use crate::{Crash, Dice, Faults, Loss, Protocol};
 
 /// How the faulty processes crash in one run.

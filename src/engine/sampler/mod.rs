@@ -15,26 +15,16 @@ mod source;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
-use super::{ClaimSet, Execution, Ledger, Schedule, Setup, System};
+use super::{ClaimSet, Execution, Ledger, Schedule, Setup, Style, System};
 use crate::{Dice, Error, Lies, Protocol, Scenario, Tactics, View, Violation};
-use drafts::Drafter;
+use drafts::{Drafter, Drafts};
 use lookahead::LookAhead;
 use mishaps::Mishaps;
 use opening::Opening;
 pub use source::Reach;
 use source::Source;
-
-/// How the faults are chosen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Style {
-    /// Mostly by the protocol's tactics or by looking ahead, and sometimes at random.
-    #[default]
-    Tactical,
-    /// Each message at random, on its own. This is the baseline for benchmarks.
-    Uniform,
-}
 
 /// Samples runs of one system.
 pub struct Sampler<P: Protocol> {
@@ -72,9 +62,6 @@ impl<P: Protocol> Sample<P> {
 /// Chooses what the traitors send in one step.
 pub type Attack<'a, P> =
     dyn FnMut(&View<'_, P>, &mut Dice<'_>, &mut Lies<<P as Protocol>::Message>) + 'a;
-
-/// What the traitors might send in one step. Each receiver gets its part of any one draft.
-type Drafts<P> = SmallVec<[Lies<<P as Protocol>::Message>; 1]>;
 
 /// All that goes wrong in one run.
 struct Faulting<'a, P: Protocol> {

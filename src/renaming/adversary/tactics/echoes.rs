@@ -1,7 +1,7 @@
 //! Moves in step 2 of `two-step`: echoes on the edges of the size and overlap tests.
 
+use super::aliases::{Lies, View};
 use super::quorums::{Coalition, any_gap};
-use super::{Lies, View};
 use crate::Dice;
 use crate::engine::Order;
 use crate::renaming::data::{List, Message};

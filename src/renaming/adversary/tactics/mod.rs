@@ -3,18 +3,18 @@
 //! Its moves are general: bring a count to just under or just over a quorum at chosen receivers,
 //! split the receivers, and vote at the edge of validity, between the correct ranks or far outside.
 
+mod aliases;
 mod echoes;
 mod noise;
 mod quorums;
 mod votes;
 
+use aliases::{Lies, View};
+
 use crate::renaming::algorithms::Renaming;
 use crate::renaming::data::Message;
 use crate::renaming::rules::Rules;
 use crate::{Dice, Tactics};
-
-type View<'a> = crate::View<'a, Renaming>;
-type Lies = crate::Lies<Message>;
 
 /// The traitors of one run.
 #[derive(Default)]

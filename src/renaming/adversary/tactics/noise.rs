@@ -1,6 +1,6 @@
 //! Raw messages: any kind in any step, sets of any size, and any id or rank.
 
-use super::View;
+use super::aliases::View;
 use crate::renaming::data::{Id, Message};
 use crate::{Dice, Rational};
 

@@ -1,6 +1,6 @@
 //! Moves in id selection: announce, then play on the edges of the quorums.
 
-use super::{Lies, View};
+use super::aliases::{Lies, View};
 use crate::Dice;
 use crate::engine::Order;
 use crate::renaming::adversary::shortfall::shortfalls;

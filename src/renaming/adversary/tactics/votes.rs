@@ -1,6 +1,6 @@
 //! Moves in a voting step: split the receivers into camps, and give each camp one kind of vote.
 
-use super::{Lies, View};
+use super::aliases::{Lies, View};
 use crate::engine::Order;
 use crate::renaming::algorithms::ranked::validation_set;
 use crate::renaming::claims::extremes;
