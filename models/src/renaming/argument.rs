@@ -22,19 +22,17 @@ pub(super) fn argument(
 ) -> Option<Vec<Lemma>> {
     let claim = ClaimId::parse("claim", claim).ok()?;
     let lemmas = match rules {
-        Rules::Voting(rules) | Rules::Weighted(rules) => {
-            Voting { rules, faulty }.argument(claim, bound)
-        }
+        Rules::Voting(rules) => Voting { rules, faulty }.on_ranks(claim, bound),
+        Rules::Weighted(rules) => Voting { rules, faulty }.on_weights(claim, bound),
         Rules::TwoStep(rules) => TwoStep { rules, faulty }.argument(claim, bound),
     };
     Some(with_sources(&lemmas?))
 }
 
 impl Voting<'_> {
-    fn argument(self, claim: ClaimId, bound: Option<&Bound>) -> Option<Vec<Lemma>> {
+    fn on_ranks(self, claim: ClaimId, bound: Option<&Bound>) -> Option<Vec<Lemma>> {
         use ClaimId::*;
         Some(match claim {
-            Termination if self.is_weighted() => vec![self.correct_ids(), self.range()],
             Termination if self.rules.keeps_timely => vec![self.correct_ids(), self.exemption()],
             Termination => [vec![self.correct_ids()], self.correct_votes_count()].concat(),
             Validity => vec![self.namespace(bound?)],
@@ -49,7 +47,11 @@ impl Voting<'_> {
             }
             CorrectIdsStayApart => self.correct_ids_stay_apart(),
             FirstSpread => vec![self.first_spread(bound?)],
-            Rate => vec![self.timely_is_accepted(), self.range(), self.claimed_rate(bound?)],
+            Rate => vec![
+                self.timely_is_accepted(),
+                self.range(),
+                self.claimed_rate(Self::first_gap, bound?),
+            ],
             Range => vec![self.range()],
             FinalSpread | ConstantFinalSpread => {
                 vec![self.timely_is_accepted(), self.final_spread(bound?)]
@@ -63,13 +65,24 @@ impl Voting<'_> {
             OwnTimelyIdsStayApart if self.most_forged() == 0 => self.ranks_never_move(),
             OwnTimelyIdsStayApart => vec![self.timely_is_tested(), self.spacing()],
             SetsAreNested => vec![self.tested_is_accepted(), self.nesting()],
-            CorrectIdsWeighOne => vec![self.correct_ids(), self.range()],
+            Bits => vec![self.denominators(bound?)],
+            _ => return None,
+        })
+    }
+
+    fn on_weights(self, claim: ClaimId, bound: Option<&Bound>) -> Option<Vec<Lemma>> {
+        use ClaimId::*;
+        Some(match claim {
+            Termination | CorrectIdsWeighOne => vec![self.correct_ids(), self.range()],
+            Validity => vec![self.weighted_namespace(bound?)],
+            Uniqueness => vec![self.weighted_rounding(Separation::Strict)],
+            Order => vec![self.weighted_rounding(Separation::Weak)],
             FewHaveWeight => vec![self.few_are_forged(bound?)],
             WeightRange => vec![self.range()],
-            WeightRate => vec![self.range(), self.claimed_rate(bound?)],
+            WeightRate => vec![self.range(), self.claimed_rate(Self::first_weight_gap, bound?)],
             WeightedFinalSpread => vec![self.rank_spread(bound?)],
             Bits => vec![self.denominators(bound?)],
-            Cost | EstimatesAgree | EstimatesAreApart => return None,
+            _ => return None,
         })
     }
 

@@ -83,11 +83,9 @@ impl Voting<'_> {
         script.claim("grid-picks", "each pick lies on the grid", goal)
     }
 
-    /// The unit of each voting step: the core's or, where it has no grid, a guess.
+    /// The unit of each voting step: the one that the core rounds to or, where it has no grid, a guess.
     fn units(self) -> Vec<Rational> {
-        let first = if self.is_weighted() { Rational::ONE } else { self.rules.delta.clone() };
-        let guesses = std::iter::successors(Some(first), |it| Some(it / &self.rules.picks.into()));
-        let units = (0..self.rules.rounds).zip(guesses);
-        units.map(|(round, guess)| self.grid_unit(round).cloned().unwrap_or(guess)).collect()
+        let guesses = self.rules.units().into_iter().enumerate();
+        guesses.map(|(round, guess)| self.grid_unit(round).cloned().unwrap_or(guess)).collect()
     }
 }

@@ -20,6 +20,18 @@ impl Separation {
         };
         script.claim(name, statement, format!("({relation} {low} {high})"))
     }
+
+    pub fn of_ranks(self, mut script: Script, at_p: &str, at_q: &str) -> Lemma {
+        let low = rounded(&mut script, "name_of_p", at_p);
+        let high = rounded(&mut script, "name_of_q", at_q);
+        self.claim(script, &low, &high)
+    }
+}
+
+pub(super) fn rounds_into(mut script: Script, rank: &str, namespace: &Bound) -> Lemma {
+    let name = rounded(&mut script, "name", rank);
+    let goal = format!("(and (<= 1 {name}) {})", int_within(namespace, &name));
+    script.claim("namespace", format!("a rank rounds to a name from 1, and {namespace}"), goal)
 }
 
 impl Voting<'_> {
@@ -39,53 +51,30 @@ impl Voting<'_> {
 
     pub fn final_spread(self, bound: &Bound) -> Lemma {
         let mut script = self.faulty.script();
-        let goal = within(bound, self.last_spread(&mut script));
+        let goal = within(bound, self.last_spread(Self::first_gap, &mut script));
         script.claim("final-spread", format!("the last ranks of an id differ by {bound}"), goal)
     }
 
     pub fn namespace(self, bound: &Bound) -> Lemma {
         let mut script = self.faulty.script();
         let ids = format!("(+ correct {})", self.forged(&mut script, "forged_ids"));
-        let rank = if self.is_weighted() {
-            let weights = script.real("weights");
-            script.given([self.weight_sum()], format!("(<= 1.0 {weights} (to_real {ids}))"));
-            self.weighted_rank(weights)
-        } else {
-            let (rank, low, high) = (script.real("rank"), self.first_rank(1), self.first_rank(ids));
-            script.given([self.range()], format!("(<= {low} {rank} {high})"));
-            rank
-        };
-        let name = rounded(&mut script, "name", &rank);
-        let goal = format!("(and (<= 1 {name}) {})", int_within(bound, &name));
-        script.claim("namespace", format!("a rank rounds to a name from 1, and {bound}"), goal)
+        let (rank, low, high) = (script.real("rank"), self.first_rank(1), self.first_rank(ids));
+        script.given([self.range()], format!("(<= {low} {rank} {high})"));
+        rounds_into(script, &rank, bound)
     }
 
     /// Process p owns the id a, and q owns the larger id b.
     pub fn rounding(self, separation: Separation) -> Lemma {
         let mut script = self.faulty.script();
-        let (a_at_p, b_at_q) = if self.is_weighted() {
-            let [at_p, at_q] = self.two_sums(&mut script);
-            let rest = script.real("weights_on_to_b_at_q");
-            script.given([self.weight_sum()], format!("(<= 1.0 {rest})"));
-            (self.weighted_rank(at_p), self.weighted_rank(format!("(+ {at_q} {rest})")))
-        } else {
-            let [a_at_p, b_at_p, b_at_q] = ["a_at_p", "b_at_p", "b_at_q"].map(|it| script.real(it));
-            script.given(self.correct_ids_stay_apart(), self.are_apart(&a_at_p, &b_at_p));
-            let spread = self.last_spread(&mut script);
-            let p_keeps_b_near = format!("(<= (- {b_at_p} {b_at_q}) {spread})");
-            script.given(self.correct_votes_count(), p_keeps_b_near);
-            (a_at_p, b_at_q)
-        };
-        let low = rounded(&mut script, "name_of_p", &a_at_p);
-        let high = rounded(&mut script, "name_of_q", &b_at_q);
-        separation.claim(script, &low, &high)
+        let [a_at_p, b_at_p, b_at_q] = ["a_at_p", "b_at_p", "b_at_q"].map(|it| script.real(it));
+        script.given(self.correct_ids_stay_apart(), self.are_apart(&a_at_p, &b_at_p));
+        let spread = self.last_spread(Self::first_gap, &mut script);
+        script.given(self.correct_votes_count(), format!("(<= (- {b_at_p} {b_at_q}) {spread})"));
+        separation.of_ranks(script, &a_at_p, &b_at_q)
     }
 
     /// How far apart two processes can put one id at first.
     pub fn first_gap(self, script: &mut Script) -> Term {
-        if self.is_weighted() {
-            return "1.0".into();
-        }
         let [p, q] = ["p", "q"].map(|process| {
             let correct = script.natural(format!("correct_ids_at_{process}"));
             let forged = self.forged(script, format!("forged_ids_at_{process}"));
@@ -96,8 +85,12 @@ impl Voting<'_> {
     }
 
     /// The spread of one id after the last voting step.
-    pub fn last_spread(self, script: &mut Script) -> Term {
-        let first = self.first_gap(script);
+    pub fn last_spread(
+        self,
+        first_gap: fn(Self, &mut Script) -> Term,
+        script: &mut Script,
+    ) -> Term {
+        let first = first_gap(self, script);
         let first = script.between("spread_0", "0.0", first);
         let mut steps = Vec::new();
         let last = (1..=self.rules.rounds).fold(first, |old, round| {

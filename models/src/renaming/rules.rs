@@ -111,7 +111,7 @@ impl<'a> Voting<'a> {
 
     /// What one link adds to the N values of an id, at a process that has the value `own`.
     pub fn link_value(self, is_valid: &str, entry: &Entry, own: &str) -> Term {
-        let filler = if self.is_weighted() { "0.0" } else { own };
+        let filler = self.rules.absent.map_or(own.into(), real);
         format!("(ite (and {is_valid} {}) {} {filler})", entry.is_held, entry.value)
     }
 

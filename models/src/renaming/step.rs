@@ -158,9 +158,9 @@ impl Voting<'_> {
     }
 
     /// The rate that Lemma IV.8 claims. It can hold for want of any spread.
-    pub fn claimed_rate(self, bound: &Bound) -> Lemma {
+    pub fn claimed_rate(self, first_gap: fn(Self, &mut Script) -> Term, bound: &Bound) -> Lemma {
         let (mut script, gap) = self.new_gap();
-        let first = self.first_gap(&mut script);
+        let first = first_gap(self, &mut script);
         script.assume(format!("(<= 0.0 (- high low) {first})"));
         let goal = format!("(<= {gap} (* {} (- high low)))", real(bound.value()));
         script.claim("claimed-rate", format!("the new spread over the old is {bound}"), goal)

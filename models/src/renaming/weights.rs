@@ -5,6 +5,7 @@
 
 use turncoat::{Bound, Rational};
 
+use super::ranks::{Separation, rounds_into};
 use super::rules::Voting;
 use super::smt::{Lemma, Script, Term, real, within};
 
@@ -13,7 +14,30 @@ const CORRECT_IDS: &str = "(+ correct_ids (ite is_correct 1 0))";
 const FORGED_IDS: &str = "(+ forged_ids (ite (and has_quorum (not is_correct)) 1 0))";
 
 impl Voting<'_> {
-    pub fn weight_sum(self) -> Lemma {
+    pub fn weighted_namespace(self, bound: &Bound) -> Lemma {
+        let mut script = self.faulty.script();
+        let ids = format!("(+ correct {})", self.forged(&mut script, "forged_ids"));
+        let weights = script.real("weights");
+        script.given([self.weight_sum()], format!("(<= 1.0 {weights} (to_real {ids}))"));
+        rounds_into(script, &self.weighted_rank(weights), bound)
+    }
+
+    /// Process p owns the id a, and q owns the larger id b.
+    pub fn weighted_rounding(self, separation: Separation) -> Lemma {
+        let mut script = self.faulty.script();
+        let [at_p, at_q] = self.two_sums(&mut script);
+        let rest = script.real("weights_on_to_b_at_q");
+        script.given([self.weight_sum()], format!("(<= 1.0 {rest})"));
+        let b_at_q = self.weighted_rank(format!("(+ {at_q} {rest})"));
+        separation.of_ranks(script, &self.weighted_rank(at_p), &b_at_q)
+    }
+
+    /// A first weight is 0 or 1.
+    pub fn first_weight_gap(self, _: &mut Script) -> Term {
+        "1.0".into()
+    }
+
+    fn weight_sum(self) -> Lemma {
         let mut script = self.next_id();
         let is_bounded = |sum: &str, correct: &str, forged: &str| {
             format!("(<= (to_real {correct}) {sum} (to_real (+ {correct} {forged})))")
@@ -26,7 +50,7 @@ impl Voting<'_> {
 
     fn weight_gap(self) -> Lemma {
         let mut script = self.next_id();
-        let spread = self.last_spread(&mut script);
+        let spread = self.last_spread(Self::first_weight_gap, &mut script);
         script.assume(format!("(<= (- weight_at_p weight_at_q) {spread})"));
         script.assume(self.sums_are_close("sum_at_p", "sum_at_q", "forged_ids"));
         let goal =
@@ -37,7 +61,7 @@ impl Voting<'_> {
     }
 
     /// Declares the sums of the weights up to one id, at p and at q.
-    pub fn two_sums(self, script: &mut Script) -> [Term; 2] {
+    fn two_sums(self, script: &mut Script) -> [Term; 2] {
         let forged = self.forged(script, "forged_ids");
         let [at_p, at_q] = ["sum_at_p", "sum_at_q"].map(|name| script.real(name));
         script.given([self.weight_gap()], self.sums_are_close(&at_p, &at_q, &forged));

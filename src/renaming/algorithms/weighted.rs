@@ -10,7 +10,7 @@
 use super::ranked::{converge, count_echoes, hear_ids};
 use crate::Rational;
 use crate::renaming::data::{Id, Inbox, List, Message, Phase, Vote, Voter, Votes};
-use crate::renaming::rules::VotingRules;
+use crate::renaming::rules::{NO_WEIGHT, VotingRules};
 
 pub fn send(phase: &Phase) -> Option<Message> {
     match phase {
@@ -24,10 +24,9 @@ pub fn send(phase: &Phase) -> Option<Message> {
 pub fn receive(rules: &VotingRules, step: usize, phase: &mut Phase, inbox: &Inbox<'_>) {
     match phase {
         Phase::Announcing(_) => *phase = Phase::Selecting(hear_ids(inbox).into()),
-        Phase::Selecting(it) => {
+        Phase::Selecting(_) => {
             let ranks = count_echoes(rules, inbox).iter().map(|&id| (id, Rational::ONE)).collect();
-            let heard = std::mem::take(&mut it.heard);
-            *phase = Phase::Voting(Voter { ranks, heard, ..Voter::default() });
+            *phase = Phase::Voting(Voter { ranks, ..Voter::default() });
         }
         Phase::Voting(it) => *it = Voter { ranks: weigh(rules, step, inbox), ..Voter::default() },
         _ => {}
@@ -40,11 +39,10 @@ fn weigh(rules: &VotingRules, step: usize, inbox: &Inbox<'_>) -> Vote {
     if let Some(unit) = rules.grid_unit(step) {
         votes.round_down(unit);
     }
-    let (absent, mut weights) = (Rational::ZERO, List::new());
-    let mut all_weights = votes.by_id();
+    let (mut all_weights, mut weights) = (votes.by_id(), List::new());
     for &id in votes.ids().iter() {
-        let weight = converge(rules, all_weights.of(id), &absent);
-        if weight != absent {
+        let weight = converge(rules, all_weights.of(id), &NO_WEIGHT);
+        if weight != NO_WEIGHT {
             weights.push((id, weight));
         }
     }

@@ -64,9 +64,9 @@ pub fn across_votes(
     claim: Claim,
     rules: &VotingRules,
     ids: fn(&[&State], &[&State]) -> IdSet,
-    absent: Option<&'static Rational>,
     rule: fn(Id, Extremes<'_>, Extremes<'_>, &mut Judge<'_>),
 ) -> Claim {
+    let absent = rules.absent;
     claim.across(rules.selection_steps + 1..=rules.steps(), move |before, moment, judge| {
         let ids = ids(before, moment.states);
         let old = extremes(before, &ids, absent);

@@ -26,13 +26,13 @@ pub(super) fn rate(rules: &VotingRules) -> Claim {
     let claim = ClaimId::Rate
         .states(format!("a voting step divides the spread by {statement}"))
         .bounded(Bound::AtMost(Rational::ONE / rate.into()));
-    across_votes(claim, rules, |before, _| timely_anywhere(before), None, measure_rate)
+    across_votes(claim, rules, |before, _| timely_anywhere(before), measure_rate)
 }
 
 /// Lemma IV.8, second half.
 pub(super) fn range(rules: &VotingRules) -> Claim {
     let claim = ClaimId::Range.states("new ranks lie within the old correct ones");
-    across_votes(claim, rules, |before, _| timely_anywhere(before), None, require_range)
+    across_votes(claim, rules, |before, _| timely_anywhere(before), require_range)
 }
 
 /// Lemmas IV.9 and V.2: as printed, or for `repaired` as corrected.

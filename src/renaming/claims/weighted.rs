@@ -6,10 +6,8 @@ use super::common::{Claim, across_votes, distinct_ranks, widen};
 use super::common::{measure_rate, measure_spread, require_range};
 use super::id::ClaimId;
 use crate::renaming::data::{IdSet, State, ranked_anywhere};
-use crate::renaming::rules::VotingRules;
+use crate::renaming::rules::{NO_WEIGHT, VotingRules};
 use crate::{Bound, Rational};
-
-static ABSENT: Rational = Rational::ZERO;
 
 fn weighed_anywhere(before: &[&State], after: &[&State]) -> IdSet {
     ranked_anywhere(before.iter().chain(after))
@@ -21,7 +19,7 @@ pub(super) fn correct_ids_weigh_one(rules: &VotingRules) -> Claim {
     claim.pairwise().after(rules.selection_steps..=rules.steps(), |moment, judge| {
         for (p, weights) in distinct_ranks(moment.states) {
             for &id in moment.inputs {
-                let weight = weights.get(id).unwrap_or(&ABSENT);
+                let weight = weights.get(id).unwrap_or(&NO_WEIGHT);
                 judge.require(*weight == Rational::ONE, [p], |[p]| {
                     format!("process {p} gives the correct id {id} the weight {weight}")
                 });
@@ -47,7 +45,7 @@ pub(super) fn few_have_weight(rules: &VotingRules) -> Claim {
 /// Lemma W.3.
 pub(super) fn range(rules: &VotingRules) -> Claim {
     let claim = ClaimId::WeightRange.states("new weights lie within the old correct ones");
-    across_votes(claim, rules, weighed_anywhere, Some(&ABSENT), require_range)
+    across_votes(claim, rules, weighed_anywhere, require_range)
 }
 
 /// Lemma W.4.
@@ -55,7 +53,7 @@ pub(super) fn rate(rules: &VotingRules) -> Claim {
     let claim = ClaimId::WeightRate
         .states("a voting step divides the spread of a weight by floor((N-2t-1)/t) + 1")
         .bounded(Bound::AtMost(Rational::ONE / rules.size.true_rate().into()));
-    across_votes(claim, rules, weighed_anywhere, Some(&ABSENT), measure_rate)
+    across_votes(claim, rules, weighed_anywhere, measure_rate)
 }
 
 /// Lemma W.5.

@@ -9,7 +9,7 @@ use super::common::{Story, Turn, processes, ranked_ids, spread, tell_ids};
 use super::words::{self, counted, decimal, exact};
 use crate::engine::{Order, Ordered};
 use crate::renaming::data::{Id, IdSet};
-use crate::renaming::rules::{Edition, VotingRules};
+use crate::renaming::rules::VotingRules;
 use crate::{Peer, Rational};
 
 /// The largest N at which a line has room for every vote.
@@ -48,13 +48,8 @@ pub(super) fn first(rules: &VotingRules, story: &mut Story<'_>) {
     }
 }
 
-pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballots) {
-    // What the votes are about, and what stands in for a missing one, unless that is the receiver's
-    // own rank.
-    let (topic, filler) = match rules.edition {
-        Edition::Paper | Edition::Repaired => ("rank of id", None),
-        Edition::Weighted => ("weight of id", Some(Rational::ZERO)),
-    };
+/// `topic` is what the votes are about.
+pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, topic: &str, ballots: &Ballots) {
     let turns = story.turns;
     let ids = ranked_ids(turns);
     let has_moved = |id| {
@@ -71,7 +66,7 @@ pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballot
     let is_listed = rules.size.n <= MOST_VOTES_LISTED;
     let is_told = notable.len() > 0 || story.wants_details();
     if is_listed && is_told && story.step == rules.selection_steps + 1 {
-        let filler = filler.as_ref().map_or("one's own rank".into(), Rational::to_string);
+        let filler = rules.absent.map_or("one's own rank".into(), Rational::to_string);
         story.remark(format!(
             "A new value is the mean of the votes in [ ]. A Byzantine vote has a *. A missing one \
              has a ', and counts as {filler}."
@@ -83,7 +78,7 @@ pub(super) fn moves(rules: &VotingRules, story: &mut Story<'_>, ballots: &Ballot
     tell_ids(story, topic, &ids, notable, |turn, id| {
         let rank = exact(turn.after.ranks().get(id)?);
         let ballots = &ballots[&turn.process];
-        let filler = filler.as_ref().or(turn.before.ranks().get(id));
+        let filler = rules.absent.or(turn.before.ranks().get(id));
         Some(match is_listed {
             true => format!("{rank} from {}", column(rules, ballots, id, filler?)),
             false => {

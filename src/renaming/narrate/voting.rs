@@ -20,7 +20,7 @@ pub(super) fn step(rules: &VotingRules, story: &mut Story<'_>) {
     let ballots = judge(rules, story);
     rejections(rules, story, &ballots);
     drops(rules, story, &ballots);
-    moves(rules, story, &ballots);
+    moves(rules, story, "rank of id", &ballots);
     if story.step < rules.steps() {
         spoilt_vote(rules, story, &ballots);
     }

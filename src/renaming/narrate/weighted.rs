@@ -9,7 +9,7 @@ use crate::renaming::rules::VotingRules;
 pub(super) fn step(rules: &VotingRules, story: &mut Story<'_>) {
     if story.step > rules.selection_steps {
         let ballots = judge(rules, story);
-        return moves(rules, story, &ballots);
+        return moves(rules, story, "weight of id", &ballots);
     }
     echoes(rules, story, "gives weight 1");
     if let Some((id, holders, others)) = split(story.turns) {

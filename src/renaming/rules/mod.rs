@@ -6,5 +6,5 @@ mod table;
 mod tweaks;
 
 pub use size::Size;
-pub use table::{Edition, Rules, TwoStepRules, Validation, Variant, VotingRules};
+pub use table::{Edition, NO_WEIGHT, Rules, TwoStepRules, Validation, Variant, VotingRules};
 pub use tweaks::{Tweak, read};

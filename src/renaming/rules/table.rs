@@ -26,6 +26,9 @@ spelt! {
     }
 }
 
+/// In `weighted`, the weight of an id that a process or a vote does not have.
+pub static NO_WEIGHT: Rational = Rational::ZERO;
+
 /// An algorithm, and its rules at one size.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rules {
@@ -77,6 +80,8 @@ pub struct VotingRules {
     pub vote_quorum: usize,
     /// Whether a timely id is exempt from that.
     pub keeps_timely: bool,
+    /// What stands in for a missing vote, unless that is the receiver's own rank. Algorithm 3 line 11.
+    pub absent: Option<&'static Rational>,
     /// How many values are removed at each end. Algorithm 3 line 12.
     pub trim: usize,
     /// The distance between the values that `select` keeps. Algorithm 3 line 16.
@@ -109,7 +114,10 @@ impl Rules {
         let voting = || VotingRules::new(config, variant == Variant::Constant, edition);
         match (variant, edition) {
             (Variant::TwoStep, _) => TwoStepRules::new(config, edition).map(Self::TwoStep),
-            (_, Edition::Weighted) => voting().map(Self::Weighted),
+            (_, Edition::Weighted) => {
+                let (validation, absent) = (Validation::Off, Some(&NO_WEIGHT));
+                Ok(Self::Weighted(VotingRules { validation, absent, ..voting()? }))
+            }
             _ => voting().map(Self::Voting),
         }
     }
@@ -160,12 +168,10 @@ impl VotingRules {
             timely_quorum: n - t,
             relay_quorum: Some(n - 2 * t),
             accept_quorum: n - t,
-            validation: match edition {
-                Edition::Paper | Edition::Repaired => Validation::Set,
-                Edition::Weighted => Validation::Off,
-            },
+            validation: Validation::Set,
             vote_quorum: n - t,
             keeps_timely: false,
+            absent: None,
             trim: t,
             stride: t.max(1),
             picks: size.true_rate(),
@@ -175,15 +181,16 @@ impl VotingRules {
         Ok(rules)
     }
 
-    /// First values are multiples of δ, or of 1 if they are weights, and a mean of c multiples of
-    /// one unit is a multiple of the next. So rounding leaves a correct vote as it is.
-    pub(super) fn fit_grid(&mut self) {
-        let first = match self.edition {
-            Edition::Paper | Edition::Repaired => self.delta.clone(),
-            Edition::Weighted => Rational::ONE,
-        };
+    /// For each voting step, what correct votes are multiples of: a mean of c multiples of one unit is
+    /// a multiple of the next. So rounding leaves a correct vote as it is.
+    pub fn units(&self) -> Vec<Rational> {
+        let first = self.edition.first_unit(self.delta.clone());
         let units = std::iter::successors(Some(first), |unit| Some(unit / &self.picks.into()));
-        self.grid = self.grid.take().map(|_| units.take(self.rounds).collect());
+        units.take(self.rounds).collect()
+    }
+
+    pub(super) fn fit_grid(&mut self) {
+        self.grid = self.grid.take().map(|_| self.units());
     }
 
     /// The unit to which a receiver rounds each entry of each vote down in `step`, if it does.
@@ -193,10 +200,7 @@ impl VotingRules {
 
     /// The bound of the claim `bits`.
     pub(crate) fn largest_denominator(&self) -> Rational {
-        let first = match self.edition {
-            Edition::Paper | Edition::Repaired => self.size.delta().denominator(),
-            Edition::Weighted => Rational::ONE,
-        };
+        let first = self.edition.first_unit(self.size.delta()).denominator();
         (0..self.rounds).fold(first, |bound, _| bound * self.picks.into())
     }
 
@@ -240,6 +244,11 @@ impl Edition {
             Self::Repaired => TIMELY_STEP + rounds,
             Self::Weighted => 2,
         }
+    }
+
+    /// First ranks are multiples of δ, and first weights of 1.
+    fn first_unit(self, delta: Rational) -> Rational {
+        if self == Self::Weighted { Rational::ONE } else { delta }
     }
 }
 

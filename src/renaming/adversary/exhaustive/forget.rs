@@ -22,12 +22,12 @@ pub fn forget(
     claims: &[&str],
 ) {
     let tests = |claim: ClaimId| claims.contains(&claim.name());
-    let heard = match (protocol.rules.voting(), &mut state.0) {
-        (Some(rules), Phase::Selecting(selector)) => {
+    let heard = match (&protocol.rules, &mut state.0) {
+        (Rules::Voting(rules) | Rules::Weighted(rules), Phase::Selecting(selector)) => {
             forget_links(rules, step, selector, before, tests(ClaimId::Cost));
             &mut selector.heard
         }
-        (Some(rules), Phase::Voting(voter)) => {
+        (Rules::Voting(rules), Phase::Voting(voter)) => {
             // Validation sets only shrink from step to step, and the claims read only `timely`.
             voter.standings.retain(|(_, standing)| is_read_after(rules, step, *standing));
             if step > rules.selection_steps
@@ -36,17 +36,15 @@ pub fn forget(
             {
                 forget_dead_ids(rules, step, voter, before, correct);
             }
-            let reads_weights = || WEIGHT_READERS.into_iter().any(tests);
+            &mut voter.heard
+        }
+        (Rules::Weighted(rules), Phase::Voting(voter)) if step > rules.selection_steps => {
             let premises = Premises { rules, faulty: rules.size.n - before.len() };
-            if let Rules::Weighted(_) = protocol.rules
-                && step > rules.selection_steps
-                && premises.has_finite_votes()
-                && premises.selects_correct_ids()
-                && !reads_weights()
-            {
+            let may_fold = premises.has_finite_votes() && premises.selects_correct_ids();
+            if may_fold && !WEIGHT_READERS.into_iter().any(tests) {
                 fold_common_weights(voter, before, correct);
             }
-            &mut voter.heard
+            return;
         }
         // The claims of `two-step` read the estimates of correct ids only.
         (_, Phase::Named(names)) => return names.retain(|id, _| correct.contains(&id)),

@@ -26,8 +26,8 @@ use crate::{Move, Rational, View};
 
 /// The lowest and highest value of `id` at the correct processes.
 pub(super) fn range(view: &View<'_, Renaming>, id: Id) -> Option<(Rational, Rational)> {
-    let absent = matches!(view.protocol.rules, Rules::Weighted(_)).then_some(Rational::ZERO);
-    let values = view.states.iter().filter_map(|state| state.ranks().get(id).or(absent.as_ref()));
+    let absent = view.protocol.rules.voting()?.absent;
+    let values = view.states.iter().filter_map(|state| state.ranks().get(id).or(absent));
     values.minmax().into_option().map(|(low, high)| (low.clone(), high.clone()))
 }
 

@@ -106,7 +106,7 @@ fn share_out(
     range: Option<Range>,
     forged: Option<usize>,
 ) -> Vec<Adversary<Renaming>> {
-    let (rules, is_weighted) = (premises.rules, matches!(protocol.rules, Rules::Weighted(_)));
+    let rules = premises.rules;
     let any_gaps =
         |range, placement| any_gaps(protocol, premises, request, range, forged, placement);
     let mut open: Vec<_> = claims::all(protocol).iter().map(|it| it.id()).collect();
@@ -120,19 +120,21 @@ fn share_out(
     let wants_every =
         range.is_none_or(|range| range == Range::Every) && premises.has_finite_votes();
 
+    let mut on_names = ClaimId::OUTCOMES.to_vec();
     if request.uses("one-id") {
         let end = rules.selection_steps;
         assign(selection::one_id(rules, request).until(end), &SELECTING_ONE, &[]);
         let also = [ClaimId::NamesAreTight, ClaimId::Cost];
         assign(selection::clones(rules, request).until(end), &COUNTING, &also);
-        if is_weighted && wants_every {
+    }
+    if let Rules::Weighted(_) = protocol.rules {
+        on_names.extend([ClaimId::WeightedFinalSpread, ClaimId::Cost]);
+        if request.uses("one-id") && wants_every {
             assign(whole_run::one_weight(premises, request), &WEIGHING_ONE, &[ClaimId::Bits]);
         }
     }
     assign(whole_run::long_fractions(premises, request), &[ClaimId::Bits], &[]);
 
-    let mut on_names = ClaimId::OUTCOMES.to_vec();
-    on_names.extend([ClaimId::WeightedFinalSpread, ClaimId::Cost].iter().filter(|_| is_weighted));
     let is_small = rules.size.n <= LARGEST_N_COUNTED
         && premises.forges_one()
         && Some(rules.rounds) <= rules.edition.rounds(rules.size, rules.is_constant);

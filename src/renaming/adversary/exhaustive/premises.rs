@@ -82,7 +82,7 @@ impl Premises<'_> {
 
     /// Whether the argument of `lowest-gap` holds for votes that are all-low or all-high.
     pub fn allows_one_gap(self) -> bool {
-        self.rules.edition != Edition::Weighted && self.forges_one() && self.counts_correct_votes()
+        self.rules.validation == Validation::Set && self.forges_one() && self.counts_correct_votes()
     }
 
     /// Whether it holds for every vote.
