@@ -3,7 +3,7 @@
 use crate::renaming::Renaming;
 pub use crate::renaming::claims::ClaimId;
 pub use crate::renaming::rules::{
-    Edition, Rules, Size, Tweak, TwoStepRules, Validation, VotingRules,
+    Edition, Rules, Size, Tweak, TwoStepRules, Validation, Variant, VotingRules,
 };
 use crate::{Config, Protocol};
 

@@ -23,7 +23,7 @@ impl Protocol for Renaming {
         catalog.options = exhaustive::OPTIONS.to_vec();
         catalog.reductions = exhaustive::REDUCTIONS.to_vec();
         catalog.payloads = payload::KEYS.to_vec();
-        for theorem in ["IV.10", "V.3", "VI.3"] {
+        for theorem in Variant::ALL.iter().map(|it| it.theorem()) {
             catalog = catalog.group(theorem, claims::ClaimId::OUTCOMES.map(|it| it.name()));
         }
         crate::engine::vetted(catalog.with_ordered_inputs(), Tweak::NoGrid.name())

@@ -228,6 +228,17 @@ impl VotingRules {
     }
 }
 
+impl Variant {
+    /// The number of the theorem that says that it renames.
+    pub fn theorem(self) -> &'static str {
+        match self {
+            Self::Log => "IV.10",
+            Self::Constant => "V.3",
+            Self::TwoStep => "VI.3",
+        }
+    }
+}
+
 impl Edition {
     /// The edition's own number of voting steps, where it has one.
     pub(crate) fn rounds(self, size: Size, is_constant: bool) -> Option<usize> {

@@ -2,13 +2,14 @@
 
 use itertools::{Itertools, chain};
 use turncoat::engine::Ordered;
+use turncoat::engine::renaming::Edition;
 use turncoat_harness::engine::replay_command;
 
 use super::table::{Audit, Entry};
 use crate::report::text::{columns, painted, program, wrap};
 
 /// The editions that stand side by side. `weighted` has lemmas of its own.
-const TABLES: [&[&str]; 2] = [&["paper", "repaired"], &["weighted"]];
+const TABLES: [&[Edition]; 2] = [&[Edition::Paper, Edition::Repaired], &[Edition::Weighted]];
 
 pub fn sections(audit: &Audit<'_>) -> Vec<String> {
     let line = |(verdict, basis)| wrap(&format!("{verdict}: {basis}"), "", "  ");
@@ -16,7 +17,8 @@ pub fn sections(audit: &Audit<'_>) -> Vec<String> {
     TABLES.iter().map(|editions| table(audit, editions)).chain([legend]).collect()
 }
 
-fn table(audit: &Audit<'_>, editions: &[&str]) -> String {
+fn table(audit: &Audit<'_>, editions: &[Edition]) -> String {
+    let editions = editions.iter().map(|it| it.name()).collect_vec();
     let headings = editions.iter().map(|it| format!("{it:<13} (N,t)    worst, and bound"));
     // The empty first cell indents the others.
     let mut lines = vec![chain!([String::new()], headings).collect_vec()];

@@ -1,6 +1,8 @@
 //! The searches behind the audit. Only their sizes are fixed here; no result is.
 
 use itertools::{Itertools, iproduct};
+use turncoat::engine::renaming::ClaimId::{self, *};
+use turncoat::engine::renaming::{Edition, Variant};
 use turncoat::renaming::Renaming;
 use turncoat::{Config, Error};
 use turncoat_harness::engine::Threads;
@@ -14,19 +16,20 @@ const RUNS: u64 = 10_000;
 const LONG_RUNS: u64 = 1_000_000;
 
 /// The claims for which an exhaustive search past one traitor is quick and complete.
-const SELECTION: [&str; 4] = ["IV.1", "IV.2", "IV.3", "A.1"];
+const SELECTION: [ClaimId; 4] =
+    [TimelyIsAccepted, CorrectIsTimely, FewAreAccepted, AcceptedWasHeard];
 
-/// The claims that `prove` leaves to the other engines.
-const UNMODELLED: [&str; 1] = ["cost"];
+/// The claim that `prove` leaves to the other engines.
+const UNMODELLED: ClaimId = Cost;
 
 /// The sizes at which everything is searched exhaustively.
 const CHECKED: [(usize, usize); 2] = [(4, 1), (5, 1)];
 
 /// Each protocol with its editions, and its least N for two traitors, at which it is sampled.
-const PLAN: [(&str, &[&str], usize); 3] = [
-    ("log", &["paper", "repaired", "weighted"], 7),
-    ("constant", &["paper", "repaired", "weighted"], 9),
-    ("two-step", &["paper"], 11),
+const PLAN: [(Variant, &[Edition], usize); 3] = [
+    (Variant::Log, Edition::ALL, 7),
+    (Variant::Constant, Edition::ALL, 9),
+    (Variant::TwoStep, &[Edition::Paper], 11),
 ];
 
 /// Each report with the command that gives it, smaller sizes first.
@@ -49,13 +52,14 @@ pub fn gather(control: &Control) -> Result<Evidence, Error> {
         query
     };
     let sizes = PLAN.iter().flat_map(|&(protocol, editions, sampled_n)| {
-        iproduct!(editions, CHECKED.into_iter().chain([(sampled_n, 2)]))
-            .map(move |(edition, (n, t))| Config::new(protocol, n, t).edition(edition))
+        iproduct!(editions, CHECKED.into_iter().chain([(sampled_n, 2)])).map(
+            move |(edition, (n, t))| Config::new(protocol.name(), n, t).edition(edition.name()),
+        )
     });
     // Side by side, and each on one thread, which finds the same counterexample every time.
     let sizes = sizes.map(|config| query(config).threads(1)).collect_vec();
     // The paper's margin for rounding is thinnest here, and few runs use all of it.
-    let long = query(Config::new("log", 7, 2)).claims(["uniqueness"]);
+    let long = query(Config::new(Variant::Log.name(), 7, 2)).claims([Uniqueness.name()]);
     let at_size = |at: usize| at_one_size(sizes[at].clone(), prove.as_ref());
     for reports in Threads::start(&long)?.map(sizes.len(), at_size) {
         evidence.reports.extend(reports?);
@@ -71,13 +75,13 @@ fn at_one_size(query: Query, prove: Option<&Prove>) -> Result<Reports, Error> {
         reports.push(check(query.clone())?);
     } else {
         reports.push(("search", Search::new(SEED).runs(RUNS).run(query.clone())?));
-        if SELECTION.iter().all(|id| reports[0].1.finding(id).is_some()) {
-            reports.push(check(query.clone().claims(SELECTION))?);
+        if SELECTION.iter().all(|id| reports[0].1.finding(id.name()).is_some()) {
+            reports.push(check(query.clone().claims(SELECTION.map(ClaimId::name)))?);
         }
     }
     let open =
         [Verdict::HoldsBounded, Verdict::NotViolated].map(|it| reports[0].1.with_verdict(it));
-    let open = open.concat().into_iter().filter(|id| !UNMODELLED.contains(id)).collect_vec();
+    let open = open.concat().into_iter().filter(|&id| id != UNMODELLED.name()).collect_vec();
     if let Some(prove) = prove.filter(|_| !open.is_empty()) {
         reports.push(("prove", prove.run(query.claims(open))?.report));
     }

@@ -1,7 +1,7 @@
 //! The audit on one screen. Each sentence is made from the verdicts.
 
 use itertools::Itertools;
-use turncoat::engine::renaming::ClaimId;
+use turncoat::engine::renaming::{ClaimId, Edition, Variant};
 use turncoat::engine::{Ordered, group};
 use turncoat_harness::Verdict;
 use turncoat_harness::engine::replay_command;
@@ -10,11 +10,13 @@ use super::table::{Audit, Entry, HOLDS};
 use crate::console::inert;
 use crate::report::text::{columns, painted, program, wrap};
 
-/// Each theorem's number, its protocol, and what it promises.
-const THEOREMS: [(&str, &str, &str); 3] = [
-    ("IV.10", "log", "from 1..N+t-1, if N > 3t"),
-    ("V.3", "constant", "from 1..N, if N > t^2 + 2t"),
-    ("VI.3", "two-step", "from 1..N^2, if N > 2t^2 + t"),
+const PAPER: &str = Edition::Paper.name();
+
+/// Each protocol, and what its theorem promises.
+const THEOREMS: [(Variant, &str); 3] = [
+    (Variant::Log, "from 1..N+t-1, if N > 3t"),
+    (Variant::Constant, "from 1..N, if N > t^2 + 2t"),
+    (Variant::TwoStep, "from 1..N^2, if N > 2t^2 + t"),
 ];
 
 /// The width of the column of theorems and lemmas.
@@ -23,9 +25,9 @@ const MARGIN: usize = 15;
 type Entries<'e, 'a> = Vec<&'e Entry<'a>>;
 
 pub fn conclusion(audit: &Audit<'_>) -> String {
-    let (broken, unbroken): (Vec<_>, Vec<_>) = (THEOREMS.iter())
-        .partition(|(_, protocol, _)| theorem(audit, protocol).iter().any(|it| it.is_violated()));
-    let name = |(number, ..): &(&str, _, _)| format!("Theorem {number}");
+    let (broken, unbroken): (Vec<_>, Vec<_>) = (Variant::ALL.iter())
+        .partition(|&&protocol| theorem(audit, protocol).iter().any(|it| it.is_violated()));
+    let name = |protocol: &Variant| format!("Theorem {}", protocol.theorem());
     let mut broken = broken.into_iter().map(name).collect_vec();
     let mut unbroken = unbroken.into_iter().map(name).collect_vec();
     let lemmas = false_lemmas(audit).len();
@@ -50,9 +52,9 @@ pub fn conclusion(audit: &Audit<'_>) -> String {
 }
 
 pub fn sections(audit: &Audit<'_>) -> Vec<String> {
-    let theorems = THEOREMS.iter().map(|(number, protocol, promise)| {
-        let statement = format!("{protocol} gives distinct names in order, {promise}");
-        claim(&format!("Theorem {number}"), &statement, &theorem(audit, protocol))
+    let theorems = THEOREMS.iter().map(|&(protocol, promise)| {
+        let statement = format!("{} gives distinct names in order, {promise}", protocol.name());
+        claim(&format!("Theorem {}", protocol.theorem()), &statement, &theorem(audit, protocol))
     });
     let lemmas = false_lemmas(audit);
     let lemmas = lemmas.iter().map(|it| claim(it.finding.id, &it.finding.statement, &[it]));
@@ -69,20 +71,20 @@ fn is_promised(entry: &Entry<'_>) -> bool {
     is_outcome(entry) || entry.finding.id == ClaimId::Bits.name()
 }
 
-fn theorem<'e, 'a>(audit: &'e Audit<'a>, protocol: &str) -> Entries<'e, 'a> {
-    let own = audit.entries().filter(|it| (it.protocol(), it.edition()) == (protocol, "paper"));
-    own.filter(|it| is_outcome(it)).collect()
+fn theorem<'e, 'a>(audit: &'e Audit<'a>, protocol: Variant) -> Entries<'e, 'a> {
+    let own = audit.entries().filter(|it| it.protocol() == protocol.name());
+    own.filter(|it| it.edition() == PAPER && is_outcome(it)).collect()
 }
 
 /// The first counterexample to each of the paper's claims that is no part of a theorem.
 fn false_lemmas<'e, 'a>(audit: &'e Audit<'a>) -> Entries<'e, 'a> {
-    let broken = audit.entries().filter(|it| it.edition() == "paper" && it.is_violated());
+    let broken = audit.entries().filter(|it| it.edition() == PAPER && it.is_violated());
     let lemmas = broken.filter(|it| !is_outcome(it)).unique_by(|it| it.finding.id);
     lemmas.ordered_by_key(|it| it.finding.id).collect()
 }
 
 fn repairs<'e, 'a>(audit: &'e Audit<'a>) -> Entries<'e, 'a> {
-    audit.entries().filter(|it| it.edition() != "paper").collect()
+    audit.entries().filter(|it| it.edition() != PAPER).collect()
 }
 
 /// What a claim says, and then each counterexample or else how far it was shown.
