@@ -90,7 +90,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, Er
 }
 
 /// Refuses deep nesting before a recursive parser meets it, and oversized numbers before time and
-/// memory go into the ones ahead of them.
+/// memory go into the ones ahead of them. serde_json limits neither in a `RawValue`.
 pub(super) fn check_limits(text: &str) -> Result<(), Error> {
     let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
     let (mut digits, mut exponents) = (0, 0);

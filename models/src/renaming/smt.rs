@@ -1,4 +1,6 @@
 //! SMT-LIB text: terms, and the script of one lemma.
+//!
+//! Terms are text, so that a lemma reads as in its `.smt2` file. easy-smt's are no better typed.
 
 use std::fmt::Display;
 

@@ -1,5 +1,5 @@
-//! What a deployed process runs, and nothing else. A number in a comment is a line number as the
-//! paper prints it, within that algorithm.
+//! What a deployed process runs. A number in a comment is a line number as the paper prints it,
+//! within that algorithm. What only a tweak or a lemma needs is marked so.
 
 pub(super) mod ranked;
 pub(super) mod two_step;

@@ -52,7 +52,7 @@ pub fn receive(rules: &VotingRules, step: usize, phase: &mut Phase, inbox: &Inbo
 /// Step 1.
 pub fn hear_ids(inbox: &Inbox<'_>) -> Selector {
     let ids: IdSet = announcements(inbox).map(|(_link, id)| id).collect(); // 05, 06
-    Selector { heard: ids.clone(), ids, readys: Tally::default() }
+    Selector { heard: ids.clone(), ids, readys: Tally::default() } // `heard` is for Lemma A.1.
 }
 
 /// Step 2.
@@ -117,7 +117,7 @@ fn vote(rules: &VotingRules, step: usize, it: &mut Voter, inbox: &Inbox<'_>) {
     let timely = validation_set(rules, step, it);
     votes.retain(|ranks| counts(rules, &timely, ranks)); // 33, 34
     it.ranks = approximate(rules, it, &votes); // 35
-    it.heard = IdSet::default();
+    it.heard = IdSet::default(); // Lemma A.1 has been tested.
 }
 
 /// The ids that a vote must keep apart in `step`. In the paper they are always `timely`.
@@ -150,7 +150,7 @@ pub fn is_valid(timely: &[Id], ranks: &Entries, delta: &Rational) -> bool {
 fn approximate(rules: &VotingRules, me: &Voter, all_ranks: &Votes<'_>) -> Vote {
     let mut new_ranks = List::new(); // 02
     let mut by_id = all_ranks.by_id();
-    // 03, 09
+    // 03, 09: `accepted` is the ids that have a rank.
     for &(id, ref my_rank) in me.ranks.iter() {
         let votes = by_id.of(id); // 04 to 07
         // 08, where the quorum is N − t, and the tweak `keep-timely`.
