@@ -46,7 +46,7 @@ pub struct Selector {
 }
 
 /// What a process knows of the Ready messages for one id.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct Readys {
     pub standing: Standing,
     pub is_sent: bool,
