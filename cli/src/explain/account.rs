@@ -26,6 +26,7 @@ pub(super) struct StepAccount {
     pub highlights: Vec<String>,
     /// How the processes that the violation names come apart, if they first do so here.
     pub parting: Option<String>,
+    pub breaks_claim: bool,
 }
 
 /// One topic, with a row for each group of processes. Without rows it is a remark.

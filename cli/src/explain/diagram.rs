@@ -22,8 +22,12 @@ pub(super) struct Diagram {
     /// The faulty processes and then the correct ones.
     lanes: Vec<Lane>,
     columns: Vec<Column>,
-    /// The length of the longest name.
-    name_length: usize,
+    /// In pixels: from lane to lane, from step to step, the ends of a lane, and the bottom.
+    pitch: usize,
+    stride: usize,
+    left: usize,
+    right: usize,
+    height: usize,
     /// Which marks the caption must explain.
     has_lies: bool,
     has_losses: bool,
@@ -74,8 +78,15 @@ impl Run<'_> {
         let columns = by_process.iter().map(|it| it.in_lanes(&lanes)).collect_vec();
         let lanes = lanes.iter().map(|group| self.lane(group)).collect_vec();
         let any = |test: fn(&Cell) -> bool| columns.iter().flat_map(|it| &it.cells).any(test);
+        let pitch = if lanes.len() <= 12 { 30 } else { 18 };
+        let stride = (520 / columns.len().max(1)).clamp(26, 72);
+        let left = 16 + 8 * lanes.iter().map(|lane| lane.name.len()).max().unwrap_or(0);
         Diagram {
-            name_length: lanes.iter().map(|lane| lane.name.len()).max().unwrap_or(0),
+            pitch,
+            stride,
+            left,
+            right: left + stride * columns.len(),
+            height: 30 + pitch * lanes.len(),
             has_lies: any(|cell| cell.has_lie),
             has_losses: any(|cell| cell.has_loss),
             has_crashes: any(|cell| cell.is_crashing),

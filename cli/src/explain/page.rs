@@ -34,6 +34,7 @@ pub(crate) fn render(template: &str, values: Value) -> Result<String, Error> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_lstrip_blocks(true);
+    environment.add_filter("join", |items: Vec<String>, between: &str| items.join(between));
     environment.set_undefined_behavior(UndefinedBehavior::Strict);
     let added = TEMPLATES.iter().try_for_each(|(name, text)| environment.add_template(name, text));
     let page = added.and_then(|()| environment.render_named_str("page.html", template, values));

@@ -85,7 +85,9 @@ impl Run<'_> {
         let mishaps = self.mishaps(number);
         notes.splice(..0, mishaps.iter().map(|sentence| Note::fault(sentence, Vec::new())));
         let highlights = mishaps.iter().chain(&highlights).map(|it| self.tame(it)).collect();
-        StepAccount { number, title: self.tame(&title), notes, omitted, highlights, parting: None }
+        let (title, breaks_claim) =
+            (self.tame(&title), self.violations.iter().any(|it| it.step == number));
+        StepAccount { number, title, notes, omitted, highlights, parting: None, breaks_claim }
     }
 
     fn broken(&self, violation: &Violation) -> Broken {

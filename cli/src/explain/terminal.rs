@@ -29,9 +29,8 @@ pub(super) fn render(account: &Account, most_steps: usize) -> String {
     account.inputs.iter().for_each(|note| screen.note(note));
     let count = account.steps.len();
     let middle = STEPS_AT_EACH_END + 1..=count.saturating_sub(STEPS_AT_EACH_END);
-    let breaks_in = |number| account.broken.iter().any(|it| it.step == number);
     let in_place_of = |step: &StepAccount| match () {
-        () if step.parting.is_some() || breaks_in(step.number) => None,
+        () if step.parting.is_some() || step.breaks_claim => None,
         () if count > most_steps && middle.contains(&step.number) => Some("Use --all to see this."),
         () if step.notes.is_empty() => Some("Nothing is forged or lost, and nothing is new."),
         () => None,
