@@ -34,3 +34,13 @@ jobs:
           # cargo cannot install from a shallow clone.
           fetch-depth: 0
       - run: .ci/package
+
+  semver:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          # The baseline is an earlier commit.
+          fetch-depth: 0
+      - run: .ci/semver
