@@ -2,6 +2,7 @@
 
 use turncoat::renaming::Renaming;
 use turncoat::{Config, Protocol};
+use turncoat_harness::engine::without_shrinking;
 use turncoat_harness::{Query, Search, Verdict};
 
 use crate::tweak_table::caught;
@@ -39,6 +40,20 @@ fn search_catches_each_on_a_claim_that_held() {
         }
         let report = Search::new(1).run::<Renaming>(Query::from(base.tweak(tweak)).claims([claim]));
         assert_eq!(violated(&report.unwrap()), [claim], "{tweak}");
+    }
+}
+
+/// Aimed tactics that lift no receiver here take twice these runs, or more than four times.
+#[test]
+fn search_contests_a_quorum_that_a_tweak_brings_within_reach() {
+    for (config, claim, most_runs) in [
+        (repaired(4, 1).tweak("accept-quorum-low"), "termination", 7500),
+        (log(4, 1).tweak("relay-quorum-high"), "IV.1", 600),
+    ] {
+        let query = without_shrinking(config).claims([claim]).faulty(1).threads(1);
+        let runs = |seed| Search::new(seed).run::<Renaming>(query.clone()).unwrap().runs.unwrap();
+        let total: u64 = (1..=40).map(runs).sum();
+        assert!(total <= most_runs, "{claim} took {total} runs");
     }
 }
 

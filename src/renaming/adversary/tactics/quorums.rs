@@ -135,7 +135,8 @@ impl Coalition {
         let (aimed, lifted);
         if self.always_aims {
             aimed = contested(rules, view, readied, dice);
-            lifted = aimed;
+            // A quorum that is within reach already is contested by splitting the receivers.
+            lifted = if aimed > 0 { aimed } else { 1 + dice.below(correct - 1) };
         } else {
             let quorums =
                 [rules.relay_quorum, Some(rules.timely_quorum), Some(rules.accept_quorum)];
